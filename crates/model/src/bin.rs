@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Item, Rank, Size};
+use crate::{Item, Rank, Size, Weight};
 
 /// The number that users see. It counts from 1 in order of opening and is never reused.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -65,13 +65,31 @@ pub struct Bin {
     pub slot: Slot,
     /// How many items it holds; saturates.
     pub items: u32,
+    /// The total weight of its items.
+    pub weight: Weight,
+    /// How much more weight its items can carry, or [`Weight::UNLIMITED`].
+    pub bears: Weight,
+    /// Under `max_lift`, the highest rank that it takes, which is its (`max_lift` + 1)-th lowest.
+    /// That depends on all its ranks, so whoever keeps those sets it: the engine, or a
+    /// [`TrialBin`](crate::TrialBin).
+    pub highest_rank: Rank,
 }
 
 impl Bin {
     /// An empty bin.
     #[inline]
     pub fn new(id: BinId, slot: Slot, capacity: Size) -> Self {
-        Self { id, capacity, load: Size::ZERO, top: Rank::MAX, slot, items: 0 }
+        Self {
+            id,
+            capacity,
+            load: Size::ZERO,
+            top: Rank::MAX,
+            slot,
+            items: 0,
+            weight: Weight::ZERO,
+            bears: Weight::UNLIMITED,
+            highest_rank: Rank::MAX,
+        }
     }
 
     /// An empty bin with no name, for trying out placements.
@@ -80,12 +98,15 @@ impl Bin {
         Self::new(BinId::default(), Slot::default(), capacity)
     }
 
-    /// Adds an item unchecked; [`crate::Problem::accepts`] says whether that is legal.
+    /// Adds an item unchecked; [`crate::Problem::accepts`] says whether that is legal. This leaves
+    /// [`Self::highest_rank`] alone.
     #[inline]
     pub fn add(&mut self, item: Item) {
         self.load = self.load + item.size;
         self.top = self.top.min(item.rank);
         self.items = self.items.saturating_add(1);
+        self.weight = self.weight + item.weight;
+        self.bears = (self.bears - item.weight).min(item.bears);
     }
 
     /// What is missing to the capacity.
@@ -100,7 +121,7 @@ impl Bin {
         Size::from_nanos(self.load.nanos() / u64::from(self.items.max(1)))
     }
 
-    /// Full when packing, covered when covering: either way it takes no more.
+    /// Whether its load has reached its size: full when packing, covered when covering.
     #[inline]
     pub fn is_complete(&self) -> bool {
         self.load >= self.capacity

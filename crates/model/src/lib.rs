@@ -4,11 +4,17 @@
 mod bin;
 mod decimal;
 mod item;
+mod item_list;
+mod limits;
 mod problem;
 mod size;
+mod trial_bin;
 
 pub use bin::{Bin, BinId, Slot};
 pub use decimal::NumberError;
 pub use item::Item;
+pub use item_list::ItemList;
+pub use limits::{BinType, Limit, Limits};
 pub use problem::{Goal, Headroom, Order, Problem, ProblemError};
-pub use size::{Rank, Size};
+pub use size::{Cost, Rank, Size, Weight};
+pub use trial_bin::TrialBin;

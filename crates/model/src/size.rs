@@ -1,4 +1,4 @@
-//! The two exact quantities of an item.
+//! The exact quantities: size, rank, weight and cost.
 
 use std::fmt;
 use std::ops::{Add, Sub};
@@ -64,6 +64,43 @@ quantity! {
     Rank
 }
 
+quantity! {
+    /// What an item weighs, and what a bin or an item can carry. Exact to nine decimals.
+    Weight
+}
+
+quantity! {
+    /// What a bin adds to the value. Exact to nine decimals.
+    Cost
+}
+
+impl Weight {
+    /// As a limit, none at all. It is above every weight, and no weight reduces it.
+    pub const UNLIMITED: Self = Self(u64::MAX);
+
+    /// This limit, if it is one.
+    #[inline]
+    pub fn limit(self) -> Option<Self> {
+        (self != Self::UNLIMITED).then_some(self)
+    }
+}
+
+impl FromStr for Weight {
+    type Err = NumberError;
+
+    fn from_str(text: &str) -> Result<Self, NumberError> {
+        decimal::parse(text).map(Self)
+    }
+}
+
+impl FromStr for Cost {
+    type Err = NumberError;
+
+    fn from_str(text: &str) -> Result<Self, NumberError> {
+        text.parse().map(|size: Size| Self(size.0))
+    }
+}
+
 impl FromStr for Size {
     type Err = NumberError;
 
@@ -107,6 +144,26 @@ impl Sub for Size {
     #[inline]
     fn sub(self, other: Self) -> Self {
         Self(self.0.saturating_sub(other.0))
+    }
+}
+
+/// Saturates, at 18 times [`Weight::MAX`].
+impl Add for Weight {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+/// Saturates at zero, and leaves [`Weight::UNLIMITED`] as it is.
+impl Sub for Weight {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        if self == Self::UNLIMITED { self } else { Self(self.0.saturating_sub(other.0)) }
     }
 }
 
