@@ -45,5 +45,8 @@ pub use cli::main;
 pub use engine::Engine;
 pub use host::{Plugin, PluginError};
 pub use stowd_core::{Closed, Placement, Reason, Refusal};
-pub use stowd_model::{Bin, BinId, Goal, Item, NumberError, Order, Problem, ProblemError, Rank, Size, Slot};
+pub use stowd_model::{
+    Bin, BinId, BinType, Cost, Goal, Item, Limit, Limits, NumberError, Order, Problem, ProblemError, Rank,
+    Size, Slot, Weight,
+};
 pub use stowd_solver::{Bounds, Budget, Solution, SolvedBin, solve};

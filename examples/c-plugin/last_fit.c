@@ -13,7 +13,8 @@ enum { MAX_DEPTH = 64 };
 
 typedef struct {
     uint32_t goal, order, depth, count;
-    stowd_bin bins[MAX_DEPTH]; /* the newest open bins, oldest first */
+    uint64_t limits;
+    stowd_full_bin bins[MAX_DEPTH]; /* the newest open bins, oldest first */
 } state;
 
 static void *create(const stowd_setup *setup, char *error, size_t error_size) {
@@ -28,6 +29,7 @@ static void *create(const stowd_setup *setup, char *error, size_t error_size) {
     if (self) {
         self->goal = setup->goal;
         self->order = setup->order;
+        self->limits = stowd_limits(setup);
         self->depth = (uint32_t)depth;
     }
     return self;
@@ -35,18 +37,16 @@ static void *create(const stowd_setup *setup, char *error, size_t error_size) {
 
 static int32_t decide(void *opaque, const stowd_item *item, stowd_answer *answer) {
     state *self = opaque;
+    stowd_full_item next = stowd_read_item(item, self->limits);
     for (uint32_t i = self->count; i-- > 0;) {
-        const stowd_bin *bin = &self->bins[i];
-        int rests = self->order != STOWD_STACK || item->rank <= bin->top;
-        int fits = self->goal == STOWD_COVER || bin->load + item->size <= bin->capacity;
-        if (rests && fits) {
-            answer->slot = bin->slot;
+        if (stowd_takes(self->goal, self->order, STOWD_UNLIMITED, &self->bins[i], &next)) {
+            answer->slot = self->bins[i].bin.slot;
             return STOWD_OK;
         }
     }
-    /* The answer is already a new largest bin. That pushes the oldest out of sight, so close it. */
+    /* The answer is already a new bin. That pushes the oldest out of sight, so close it. */
     if (self->count == self->depth) {
-        answer->retire = &self->bins[0].slot;
+        answer->retire = &self->bins[0].bin.slot;
         answer->retire_count = 1;
     }
     return STOWD_OK;
@@ -59,21 +59,21 @@ static void forget(state *self, uint32_t i) {
 static int32_t opened(void *opaque, const stowd_bin *bin) {
     state *self = opaque;
     if (self->count == self->depth) forget(self, 0); /* when taking over many bins */
-    self->bins[self->count++] = *bin;
+    self->bins[self->count++] = stowd_read_bin(bin, self->limits);
     return STOWD_OK;
 }
 
 static int32_t changed(void *opaque, const stowd_bin *bin) {
     state *self = opaque;
     for (uint32_t i = 0; i < self->count; i++)
-        if (self->bins[i].id == bin->id) self->bins[i] = *bin;
+        if (self->bins[i].bin.id == bin->id) self->bins[i] = stowd_read_bin(bin, self->limits);
     return STOWD_OK;
 }
 
 static int32_t closed(void *opaque, const stowd_bin *bin) {
     state *self = opaque;
     for (uint32_t i = 0; i < self->count; i++)
-        if (self->bins[i].id == bin->id) forget(self, i);
+        if (self->bins[i].bin.id == bin->id) forget(self, i);
     return STOWD_OK;
 }
 
@@ -93,6 +93,8 @@ const stowd_table *stowd_plugin(void) {
         .opened = opened,
         .changed = changed,
         .closed = closed,
+        /* All but STOWD_MAX_WEIGHT, for which it would have to keep the setup's bin_types. */
+        .limits = STOWD_MAX_LIFT | STOWD_MAX_ITEMS | STOWD_BEARS | STOWD_COSTS,
     };
     return &table;
 }

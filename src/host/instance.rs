@@ -6,7 +6,7 @@ use std::ptr::{NonNull, null};
 use std::sync::Arc;
 
 use stowd_core::{Advice, Instance, Target};
-use stowd_model::{Bin, Item, Size, Slot};
+use stowd_model::{Bin, Item, Limit, Problem, Slot};
 use stowd_sdk::abi::{self, BinEvent};
 use stowd_sdk::{Guarantee, Setup};
 
@@ -16,7 +16,7 @@ use super::library::Library;
 pub struct LoadedInstance {
     state: NonNull<c_void>,
     library: Arc<Library>,
-    largest: Size,
+    problem: Problem,
 }
 
 // SAFETY: the ABI lets an instance be called from any thread, one call at a time.
@@ -44,7 +44,9 @@ impl LoadedInstance {
             params: params.as_ptr(),
             param_count: params.len() as u32,
             reserved: 0,
-            limits: 0,
+            limits: setup.problem.limits_in_force().map(Limit::bit).sum(),
+            bin_types: setup.problem.bin_types().as_ptr(),
+            max_lift: setup.problem.max_lift().unwrap_or(0).into(),
         };
         let mut error = [0u8; 512];
         // SAFETY: everything passed outlives the call, and the buffer's size goes with it.
@@ -53,7 +55,7 @@ impl LoadedInstance {
             .create
             .map(|create| unsafe { create(&raw, error.as_mut_ptr().cast(), error.len()) });
         match state.and_then(NonNull::new) {
-            Some(state) => Ok(Self { state, library, largest: setup.problem.largest() }),
+            Some(state) => Ok(Self { state, library, problem: setup.problem.clone() }),
             None => Err(or_unexplained(
                 String::from_utf8_lossy(error.split(|&byte| byte == 0).next().unwrap_or(&[])).into(),
             )),
@@ -86,7 +88,7 @@ impl Instance for LoadedInstance {
         let mut answer = abi::Answer {
             struct_size: size_of::<abi::Answer>() as u32,
             slot: abi::NO_SLOT,
-            capacity: self.largest,
+            capacity: self.problem.new_bin(item),
             retire: null(),
             retire_count: 0,
             evict: abi::NO_SLOT,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use stowd_core::{Heuristic, Instance};
-use stowd_model::{Goal, Order, Problem};
+use stowd_model::{Goal, Limit, Order, Problem};
 use stowd_sdk::{Guarantee, Setup};
 
 use super::builtin;
@@ -67,9 +67,15 @@ impl Plugin {
         &self.library.name
     }
 
-    /// Whether the heuristic handles this problem.
+    /// Whether the heuristic handles this problem, with its limits.
     pub fn supports(&self, problem: &Problem) -> bool {
         self.library.table.supports.contains(problem)
+            && problem.limits_in_force().all(|limit| self.obeys(limit))
+    }
+
+    /// Whether the heuristic declares this limit.
+    pub(crate) fn obeys(&self, limit: Limit) -> bool {
+        self.library.table.limits & limit.bit() != 0
     }
 
     pub(super) fn new(library: Arc<Library>, path: Option<PathBuf>) -> Self {
@@ -102,8 +108,16 @@ impl Plugin {
         max_open: Option<NonZeroU32>,
         ranked: bool,
     ) -> Result<Option<Guarantee>, PluginError> {
-        if !self.supports(problem) {
+        if !self.library.table.supports.contains(problem) {
             return Err(PluginError(format!("{} does not support {}", self.name(), text::problem(problem))));
+        }
+        if !self.supports(problem) {
+            let unseen = text::list(problem.limits_in_force().filter(|&limit| !self.obeys(limit)));
+            return Err(PluginError(format!(
+                "{} does not support {unseen}: a plugin obeys only the limits that it declares, and one \
+                 built for stowd 0.1 cannot see any",
+                self.name()
+            )));
         }
         let mut setup = Setup::new(problem.clone());
         (setup.max_open, setup.ranked) = (max_open, ranked && setup.is_stacked());

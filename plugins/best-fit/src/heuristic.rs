@@ -1,7 +1,7 @@
 //! Best fit, for packing and for covering.
 
 use stowd_sdk::{
-    BestFitIndex, Bin, Choice, Closing, FirstFitIndex, Goal, Guarantee, Heuristic, Info, Item, Setup,
+    BestFitIndex, Bin, Choice, Closing, FirstFitIndex, Goal, Guarantee, Heuristic, Info, Item, Limit, Setup,
 };
 
 pub struct BestFit {
@@ -14,7 +14,7 @@ pub struct BestFit {
 
 impl Heuristic for BestFit {
     const INFO: Info =
-        Info::new("best-fit", "The fullest open bin that takes the item, or a new largest bin");
+        Info::new("best-fit", "The fullest open bin that takes the item, or a new one").limits(Limit::ALL);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         let evicts = setup.problem.goal() == Goal::Cover && setup.is_stacked() && setup.max_open.is_some();
@@ -29,7 +29,7 @@ impl Heuristic for BestFit {
         if let Some(stalest) = self.by_use.as_mut().and_then(FirstFitIndex::oldest) {
             closing.evict(stalest);
         }
-        Choice::open_or_new(self.bins.best(item), self.setup.problem.largest())
+        Choice::open_or_new(self.bins.best(item), self.setup.problem.new_bin(item))
     }
 
     fn opened(&mut self, bin: &Bin) {
@@ -48,7 +48,7 @@ impl Heuristic for BestFit {
     }
 
     fn guarantee(&self) -> Option<Guarantee> {
-        if self.setup.is_stacked() || self.setup.max_open.is_some() {
+        if self.setup.is_stacked() || self.setup.problem.has_limits() || self.setup.max_open.is_some() {
             return None;
         }
         Some(match (self.setup.problem.goal(), self.setup.problem.bins()) {

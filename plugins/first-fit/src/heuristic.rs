@@ -1,6 +1,6 @@
 //! First fit (Manyem, sections 2.3 and 3.2).
 
-use stowd_sdk::{Bin, Choice, Closing, FirstFitIndex, Goal, Guarantee, Heuristic, Info, Item, Setup};
+use stowd_sdk::{Bin, Choice, Closing, FirstFitIndex, Goal, Guarantee, Heuristic, Info, Item, Limit, Setup};
 
 pub struct FirstFit {
     setup: Setup,
@@ -9,14 +9,14 @@ pub struct FirstFit {
 
 impl Heuristic for FirstFit {
     const INFO: Info =
-        Info::new("first-fit", "The oldest open bin that takes the item, or a new largest bin");
+        Info::new("first-fit", "The oldest open bin that takes the item, or a new one").limits(Limit::ALL);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         Ok(Self { setup: setup.clone(), bins: FirstFitIndex::new(setup) })
     }
 
     fn decide(&mut self, item: Item, _: &mut Closing) -> Choice {
-        Choice::open_or_new(self.bins.first(item), self.setup.problem.largest())
+        Choice::open_or_new(self.bins.first(item), self.setup.problem.new_bin(item))
     }
 
     fn opened(&mut self, bin: &Bin) {
@@ -33,6 +33,10 @@ impl Heuristic for FirstFit {
 
     fn guarantee(&self) -> Option<Guarantee> {
         let Setup { problem, max_open, ranked, .. } = &self.setup;
+        // With `max_lift` 0 the problem is that of `stack`. Nothing is proven under any other limit.
+        if problem.has_limits() && (problem.max_lift() != Some(0) || problem.limits_in_force().count() > 1) {
+            return None;
+        }
         let classic = problem.bins().len() == 1 && max_open.is_none();
         match (problem.goal(), self.setup.is_stacked()) {
             // Dósa, Tuza and Ye.

@@ -5,7 +5,8 @@
 //! have many bins open, and uses first fit among them.
 
 use stowd_sdk::{
-    Bin, Choice, ClassIndex, Closing, Goal, Guarantee, Heuristic, Info, Item, Param, PerSlot, Setup, Size,
+    Bin, Choice, ClassIndex, Closing, Goal, Guarantee, Heuristic, Info, Item, Limit, Param, PerSlot, Setup,
+    Size,
 };
 
 pub struct Harmonic {
@@ -42,10 +43,14 @@ fn classes(setup: &Setup, k: u64) -> Vec<(Size, Size)> {
 }
 
 impl Heuristic for Harmonic {
-    const INFO: Info =
-        Info::new("harmonic", "Separate bins for the items of which 1, 2, 3, ... make a bin").params(&[
-            Param::new("classes", "10", "Items under 1/classes of the largest bin share a class; 2 to 100"),
-        ]);
+    const INFO: Info = Info::new("harmonic", "Separate bins for the items of which 1, 2, 3, ... make a bin")
+        .params(&[Param::new(
+            "classes",
+            "10",
+            "Items under 1/classes of the largest bin share a class; 2 to 100",
+        )])
+        // A class's bin size comes from how its items fit, which leaves no say to costs.
+        .limits(&[Limit::MaxLift, Limit::MaxItems, Limit::MaxWeight, Limit::Bears]);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         let k = setup.param("classes")?;
@@ -58,7 +63,10 @@ impl Heuristic for Harmonic {
 
     fn decide(&mut self, item: Item, closing: &mut Closing) -> Choice {
         let class = self.class(item.size);
-        let (smallest, capacity) = self.classes[class];
+        let (smallest, mut capacity) = self.classes[class];
+        if item.weight > self.setup.problem.bin_type(capacity).max_weight {
+            capacity = self.setup.problem.new_bin(item);
+        }
         let slot = self.bins.first(class, item);
         if self.setup.problem.goal() == Goal::Pack
             && slot.map_or(capacity, |slot| self.rooms[slot]) - item.size < smallest
@@ -94,6 +102,7 @@ impl Heuristic for Harmonic {
         let Setup { problem, max_open, .. } = &self.setup;
         if problem.goal() == Goal::Cover
             || self.setup.is_stacked()
+            || problem.has_limits()
             || problem.bins().len() > 1
             || max_open.is_some()
         {

@@ -1,6 +1,6 @@
 //! Next fit (Manyem, section 2.2, where an equal item may rest on the top).
 
-use stowd_sdk::{Bin, Choice, Closing, Guarantee, Heuristic, Info, Item, PerSlot, Setup};
+use stowd_sdk::{Bin, Choice, Closing, Guarantee, Heuristic, Info, Item, Limit, PerSlot, Setup};
 
 pub struct NextFit {
     setup: Setup,
@@ -12,7 +12,8 @@ pub struct NextFit {
 }
 
 impl Heuristic for NextFit {
-    const INFO: Info = Info::new("next-fit", "One current bin, closed as soon as it refuses an item");
+    const INFO: Info =
+        Info::new("next-fit", "One current bin, closed as soon as it refuses an item").limits(Limit::ALL);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         Ok(Self { setup: setup.clone(), bins: Vec::new(), positions: PerSlot::default() })
@@ -20,7 +21,7 @@ impl Heuristic for NextFit {
 
     fn decide(&mut self, item: Item, closing: &mut Closing) -> Choice {
         let mut newest = self.bins.iter().rev().flatten();
-        let fresh = Choice::New(self.setup.problem.largest());
+        let fresh = Choice::New(self.setup.problem.new_bin(item));
         let Some(current) = newest.next() else { return fresh };
         if self.setup.problem.accepts(current, item) {
             return Choice::Open(current.slot);
@@ -48,6 +49,6 @@ impl Heuristic for NextFit {
 
     /// Packing, two bins in a row hold more than one can; covering, a bin holds less than two.
     fn guarantee(&self) -> Option<Guarantee> {
-        (!self.setup.is_stacked()).then(|| Guarantee::new(2.0, 1.0))
+        (!self.setup.is_stacked() && !self.setup.problem.has_limits()).then(|| Guarantee::new(2.0, 1.0))
     }
 }

@@ -3,12 +3,12 @@
  * A plugin is a shared library that exports stowd_plugin(). It advises; the engine owns the bins
  * and checks every answer.
  *
- * Growth: structs only gain fields at their ends (stowd_param, which forms arrays, never does). The
- * first new field is 8 bytes wide, so that it lies beyond any padding and the size changes.
+ * Growth: structs only gain fields at their ends (those that form arrays never do). The first
+ * new field is 8 bytes wide, so that it lies beyond any padding and the size changes.
  * - The host reads no more of a table than its struct_size, and treats the rest as zero.
  * - A plugin asks STOWD_HAS before it touches a later field of a setup or an answer.
- * - Items, bins and guarantees carry no size. A later field of theirs belongs to a bit of
- *   stowd_setup.limits, and is there only while that bit is set.
+ * - Items, bins and guarantees carry no size, and never grow. What limits add to an item or a bin
+ *   follows it in memory, and is there only while stowd_setup.limits is not 0.
  *
  * Threads: one library serves many instances, on several threads at once, so keep all state in the
  * instance. Calls on one instance never overlap.
@@ -27,8 +27,10 @@ extern "C" {
 
 #define STOWD_ABI_VERSION 1u
 
-/* Sizes and ranks are billionths of the user's unit, at most 10^18. */
+/* Sizes, ranks, weights and costs are billionths of the user's unit, at most 10^18. */
 #define STOWD_UNIT UINT64_C(1000000000)
+
+#define STOWD_UNLIMITED UINT64_MAX
 
 #define STOWD_OK 0
 #define STOWD_NO_SLOT UINT32_MAX
@@ -47,8 +49,15 @@ enum { STOWD_STACK, STOWD_RESORT, STOWD_FREE };
 #define STOWD_SUPPORTS_COVER 0x38u
 #define STOWD_SUPPORTS_SEVERAL_SIZES (1u << 16)
 
-/* Bit of stowd_setup.flags. Under STOWD_STACK, ranks can differ from sizes. At the lane's first
- * item for which they do, the host replaces the instance with one that has it set. */
+/* Bits of stowd_setup.limits and stowd_table.limits. */
+#define STOWD_MAX_LIFT 0x01u
+#define STOWD_MAX_ITEMS 0x02u
+#define STOWD_MAX_WEIGHT 0x04u
+#define STOWD_BEARS 0x08u
+#define STOWD_COSTS 0x10u
+
+/* Bit of stowd_setup.flags. Under STOWD_STACK or STOWD_MAX_LIFT, ranks can differ from sizes. At the
+ * lane's first item for which they do, the host replaces the instance with one that has it set. */
 #define STOWD_RANKED 1u
 
 typedef struct {
@@ -64,6 +73,28 @@ typedef struct {
     uint32_t slot; /* a small index that names the bin in answers, reused once it has closed */
     uint32_t items;
 } stowd_bin;
+
+/* If the problem has limits, every item and bin that the host passes is the start of one of these.
+ * stowd_read_item and stowd_read_bin below copy them under any host. */
+typedef struct {
+    stowd_item item;
+    uint64_t weight;
+    uint64_t bears; /* the most weight that may rest on it, or STOWD_UNLIMITED */
+} stowd_full_item;
+
+typedef struct {
+    stowd_bin bin;
+    uint64_t weight;
+    uint64_t bears;        /* how much more weight its items can carry, or STOWD_UNLIMITED */
+    uint64_t highest_rank; /* under STOWD_MAX_LIFT, the highest rank that it takes */
+} stowd_full_bin;
+
+typedef struct {
+    uint64_t size;
+    uint64_t max_items;  /* or STOWD_UNLIMITED; a bin that holds this many closes by itself */
+    uint64_t max_weight; /* or STOWD_UNLIMITED */
+    uint64_t cost;       /* its size, unless STOWD_COSTS is set */
+} stowd_bin_type;
 
 typedef struct {
     const char *name;
@@ -83,11 +114,14 @@ typedef struct {
     uint32_t param_count;
     uint32_t reserved; /* padding in stowd 0.1, so never to be read */
     /* Since stowd 0.2. A bit for each limit that the problem has beyond size and rank; always among
-     * those of stowd_table.limits. None is defined yet. */
+     * those of stowd_table.limits. */
     uint64_t limits;
+    const stowd_bin_type *bin_types; /* one for each of bins */
+    uint64_t max_lift;               /* under STOWD_MAX_LIFT */
 } stowd_setup;
 
-/* Arrives set to: a new bin of the largest size, nothing to close. */
+/* Arrives set to a new bin and nothing to close. That bin is, of the sizes that take the item, the
+ * cheapest for its size; with no limits, the largest. */
 typedef struct {
     uint32_t struct_size;
     uint32_t slot;     /* an open bin, or STOWD_NO_SLOT for a new one */
@@ -140,6 +174,32 @@ typedef struct {
     /* Since stowd 0.2. The bits of stowd_setup.limits that the plugin sees and obeys. */
     uint64_t limits;
 } stowd_table;
+
+/* The problem's limits, under a host of any release. */
+static inline uint64_t stowd_limits(const stowd_setup *setup) {
+    return STOWD_HAS(stowd_setup, setup, limits) ? setup->limits : 0;
+}
+
+/* Copies an item that the host passed. limits is what stowd_limits gave for the instance. */
+static inline stowd_full_item stowd_read_item(const stowd_item *item, uint64_t limits) {
+    stowd_full_item plain = {*item, 0, STOWD_UNLIMITED};
+    return limits ? *(const stowd_full_item *)item : plain;
+}
+
+/* Copies a bin that the host passed. */
+static inline stowd_full_bin stowd_read_bin(const stowd_bin *bin, uint64_t limits) {
+    stowd_full_bin plain = {*bin, 0, STOWD_UNLIMITED, STOWD_UNIT * STOWD_UNIT};
+    return limits ? *(const stowd_full_bin *)bin : plain;
+}
+
+/* The rule of placement for an open bin. max_weight is that of the bin's type, or STOWD_UNLIMITED. */
+static inline int stowd_takes(uint32_t goal, uint32_t order, uint64_t max_weight,
+                              const stowd_full_bin *into, const stowd_full_item *next) {
+    int fits = goal == STOWD_COVER || into->bin.load + next->item.size <= into->bin.capacity;
+    int rests = next->item.rank <= (order == STOWD_STACK ? into->bin.top : into->highest_rank);
+    int carried = max_weight == STOWD_UNLIMITED || next->weight <= max_weight - into->weight;
+    return fits && rests && carried && next->weight <= into->bears;
+}
 
 /* Returns a table that never changes and lives as long as the library. */
 __attribute__((visibility("default"))) const stowd_table *stowd_plugin(void);

@@ -7,7 +7,7 @@
 use std::ffi::{c_char, c_void};
 use std::mem::offset_of;
 
-use crate::{Bin, Item, Size, Support};
+use crate::{Bin, BinId, BinType, Item, Rank, Size, Slot, Support};
 
 /// Changes only if old plugins can no longer be served from the same table.
 pub const VERSION: u32 = 1;
@@ -48,6 +48,26 @@ pub struct Setup {
     pub param_count: u32,
     pub reserved: u32,
     pub limits: u64,
+    pub bin_types: *const BinType,
+    pub max_lift: u64,
+}
+
+/// `stowd_item`, with which an [`Item`] begins. The rest is there only if the problem has limits.
+#[repr(C)]
+struct PlainItem {
+    size: Size,
+    rank: Rank,
+}
+
+/// `stowd_bin`, with which a [`Bin`] begins, likewise.
+#[repr(C)]
+struct PlainBin {
+    id: BinId,
+    capacity: Size,
+    load: Size,
+    top: Rank,
+    slot: Slot,
+    items: u32,
 }
 
 #[doc(hidden)]
@@ -100,11 +120,43 @@ unsafe impl Sync for Table {}
 
 // A field added after padding at a struct's end might not change its size, and the other side could
 // not tell whether it is there. Each of these ends in a field as wide as its alignment.
-const _: () = assert!(size_of::<Setup>() == offset_of!(Setup, limits) + size_of::<u64>());
+const _: () = assert!(size_of::<Setup>() == offset_of!(Setup, max_lift) + size_of::<u64>());
 const _: () = assert!(size_of::<Table>() == offset_of!(Table, limits) + size_of::<u64>());
-// The SDK reads the host's items and bins whole. Before either grows, it must learn to read the
-// later fields only under their bit of `Setup::limits`.
-const _: () = assert!(size_of::<Item>() == 16 && size_of::<Bin>() == 40);
+// The SDK reads these whole, as the header's `stowd_full_item`, `stowd_full_bin` and
+// `stowd_bin_type`. Before one grows, it must learn to read the new field only under a new limit.
+const _: () = assert!(size_of::<Item>() == 32 && size_of::<Bin>() == 64 && size_of::<BinType>() == 32);
+
+/// Copies the host's item.
+///
+/// # Safety
+/// `raw` points to a `stowd_item`, and if `has_limits` to a `stowd_full_item`.
+#[inline]
+pub(crate) unsafe fn read_item(raw: *const Item, has_limits: bool) -> Item {
+    if has_limits {
+        // SAFETY: the caller's promise.
+        return unsafe { raw.read() };
+    }
+    // SAFETY: the caller's promise.
+    let PlainItem { size, rank } = unsafe { raw.cast::<PlainItem>().read() };
+    Item::ranked(size, rank)
+}
+
+/// Copies the host's bin.
+///
+/// # Safety
+/// `raw` points to a `stowd_bin`, and if `has_limits` to a `stowd_full_bin`.
+#[inline]
+pub(crate) unsafe fn read_bin(raw: *const Bin, has_limits: bool) -> Bin {
+    if has_limits {
+        // SAFETY: the caller's promise.
+        return unsafe { raw.read() };
+    }
+    // SAFETY: the caller's promise.
+    let PlainBin { id, capacity, load, top, slot, items } = unsafe { raw.cast::<PlainBin>().read() };
+    let mut bin = Bin::new(id, slot, capacity);
+    (bin.load, bin.top, bin.items) = (load, top, items);
+    bin
+}
 
 impl Setup {
     /// Copies the setup of a host of any release.

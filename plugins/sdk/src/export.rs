@@ -6,7 +6,7 @@ use std::num::NonZeroU32;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::abi::{self, Table};
-use crate::{Bin, Choice, Closing, Goal, Heuristic, Item, Order, Problem, Setup};
+use crate::{Bin, Choice, Closing, Goal, Heuristic, Item, Limits, Order, Problem, Setup};
 
 /// Exports a [`Heuristic`] as this library's plugin.
 #[macro_export]
@@ -49,14 +49,20 @@ impl Table {
             observe: Some(observe::<H>),
             guarantee: Some(guarantee::<H>),
             error: Some(error::<H>),
-            limits: 0,
+            limits: declared_limits::<H>(),
         }
     }
+}
+
+fn declared_limits<H: Heuristic>() -> u64 {
+    H::INFO.limits.iter().fold(0, |bits, limit| bits | limit.bit())
 }
 
 struct Instance<H> {
     heuristic: H,
     closing: Closing,
+    /// Whether items and bins come with the fields that limits need.
+    has_limits: bool,
     /// The last text handed to the host, which reads it before its next call.
     text: CString,
 }
@@ -89,17 +95,21 @@ unsafe fn guarded<H>(state: *mut c_void, call: impl FnOnce(&mut Instance<H>)) ->
 
 /// # Safety
 /// The pointers in `raw` are valid as the header says.
-unsafe fn read_setup(raw: &abi::Setup) -> Result<Setup, String> {
-    if raw.limits != 0 {
-        return Err("the problem has limits that this plugin cannot see; build it with a later SDK".into());
+unsafe fn read_setup<H: Heuristic>(raw: &abi::Setup) -> Result<Setup, String> {
+    if raw.limits & !declared_limits::<H>() != 0 {
+        return Err("the problem has limits that this plugin cannot see".into());
     }
     // SAFETY: the caller's promise.
     let (bins, params) =
         unsafe { (abi::slice(raw.bins, raw.bin_count), abi::slice(raw.params, raw.param_count)) };
     let goal = *Goal::ALL.get(raw.goal as usize).ok_or("unknown goal")?;
     let order = *Order::ALL.get(raw.order as usize).ok_or("unknown order")?;
+    // SAFETY: the caller's promise.
+    let types = unsafe { abi::slice(raw.bin_types, raw.bin_count) };
+    let limits = Limits::of_types(types, raw.max_lift as u32, |limit| raw.limits & limit.bit() != 0);
     Ok(Setup {
-        problem: Problem::new(goal, order, bins.iter().copied()).map_err(|error| error.to_string())?,
+        problem: Problem::with_limits(goal, order, bins.iter().copied(), &limits)
+            .map_err(|error| error.to_string())?,
         max_open: NonZeroU32::new(raw.max_open),
         ranked: raw.flags & abi::RANKED != 0,
         // SAFETY: the caller's promise.
@@ -113,10 +123,17 @@ unsafe extern "C" fn create<H: Heuristic>(
     room: usize,
 ) -> *mut c_void {
     // SAFETY: the host passes a valid setup.
-    let made = catch_unwind(|| H::new(&unsafe { read_setup(&abi::Setup::read(setup)) }?));
+    let setup = unsafe { abi::Setup::read(setup) };
+    // SAFETY: as above.
+    let made = catch_unwind(|| H::new(&unsafe { read_setup::<H>(&setup) }?));
     match made.unwrap_or_else(|payload| Err(panic_text(payload))) {
         Ok(heuristic) => {
-            let instance = Instance { heuristic, closing: Closing::default(), text: CString::default() };
+            let instance = Instance {
+                heuristic,
+                closing: Closing::default(),
+                has_limits: setup.limits != 0,
+                text: CString::default(),
+            };
             Box::into_raw(Box::new(instance)).cast()
         }
         Err(text) => {
@@ -141,10 +158,10 @@ unsafe extern "C" fn decide<H: Heuristic>(
 ) -> i32 {
     // SAFETY: the host passes its instance, a valid item and an answer for us alone to fill in.
     unsafe {
-        guarded(state, |Instance::<H> { heuristic, closing, .. }| {
+        guarded(state, |Instance::<H> { heuristic, closing, has_limits, .. }| {
             let answer = &mut *answer;
             closing.clear();
-            match heuristic.decide(*item, closing) {
+            match heuristic.decide(abi::read_item(item, *has_limits), closing) {
                 Choice::Open(slot) => answer.slot = slot.index() as u32,
                 Choice::New(capacity) => answer.capacity = capacity,
             }
@@ -159,7 +176,7 @@ macro_rules! bin_events {
     ($($event:ident),+) => {$(
         unsafe extern "C" fn $event<H: Heuristic>(state: *mut c_void, bin: *const Bin) -> i32 {
             // SAFETY: the host passes its instance and a valid bin.
-            unsafe { guarded::<H>(state, |instance| instance.heuristic.$event(&*bin)) }
+            unsafe { guarded::<H>(state, |instance| instance.heuristic.$event(&abi::read_bin(bin, instance.has_limits))) }
         }
     )+};
 }
@@ -167,7 +184,9 @@ bin_events!(opened, changed, closed);
 
 unsafe extern "C" fn observe<H: Heuristic>(state: *mut c_void, item: *const Item) -> i32 {
     // SAFETY: the host passes its instance and a valid item.
-    unsafe { guarded::<H>(state, |instance| instance.heuristic.observe(*item)) }
+    unsafe {
+        guarded::<H>(state, |instance| instance.heuristic.observe(abi::read_item(item, instance.has_limits)))
+    }
 }
 
 unsafe extern "C" fn guarantee<H: Heuristic>(state: *mut c_void, out: *mut abi::Guarantee) -> i32 {

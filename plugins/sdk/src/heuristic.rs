@@ -23,7 +23,7 @@ pub trait Heuristic: Sized + Send + 'static {
     /// Makes an instance, or says why the setup will not do.
     fn new(setup: &Setup) -> Result<Self, String>;
 
-    /// Chooses the item's bin. When packing, the item fits the largest bin size.
+    /// Chooses the item's bin. Some empty bin takes the item, such as [`crate::Problem::new_bin`].
     fn decide(&mut self, item: Item, closing: &mut Closing) -> Choice;
 
     /// A bin is open that the instance has not seen; it holds at least one item.

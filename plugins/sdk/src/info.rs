@@ -1,6 +1,6 @@
 //! What a heuristic says of itself.
 
-use crate::{Goal, Order, Problem};
+use crate::{Goal, Limit, Order, Problem};
 
 /// A heuristic's name, and what it can be set on.
 #[derive(Clone, Copy, Debug)]
@@ -14,12 +14,14 @@ pub struct Info {
     pub supports: Support,
     /// The parameters it takes.
     pub params: &'static [Param],
+    /// The limits that it obeys.
+    pub limits: &'static [Limit],
 }
 
 impl Info {
-    /// A heuristic for every problem, with no parameters.
+    /// A heuristic for every goal and order, with no parameters and no limits.
     pub const fn new(name: &'static str, summary: &'static str) -> Self {
-        Self { name, summary, supports: Support::ALL, params: &[] }
+        Self { name, summary, supports: Support::ALL, params: &[], limits: &[] }
     }
 
     /// Narrows the problems it handles.
@@ -30,6 +32,13 @@ impl Info {
     /// Declares its parameters. The host refuses any other.
     pub const fn params(self, params: &'static [Param]) -> Self {
         Self { params, ..self }
+    }
+
+    /// Declares the limits that it obeys; the host refuses it on a problem with any other. A
+    /// heuristic that finds open bins through the indexes or [`Problem::accepts`], and sizes new
+    /// ones by [`Problem::new_bin`], obeys [`Limit::ALL`].
+    pub const fn limits(self, limits: &'static [Limit]) -> Self {
+        Self { limits, ..self }
     }
 }
 

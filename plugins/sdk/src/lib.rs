@@ -37,5 +37,6 @@ pub use index::{BestFitIndex, ClassIndex, FirstFitIndex, PerSlot};
 pub use info::{Info, Param, Support};
 pub use setup::Setup;
 pub use stowd_model::{
-    Bin, BinId, Goal, Headroom, Item, NumberError, Order, Problem, ProblemError, Rank, Size, Slot,
+    Bin, BinId, BinType, Cost, Goal, Headroom, Item, Limit, Limits, NumberError, Order, Problem,
+    ProblemError, Rank, Size, Slot, TrialBin, Weight,
 };

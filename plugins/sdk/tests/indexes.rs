@@ -12,12 +12,22 @@ fn check(setup: &Setup, rng: &mut ChaCha8Rng, close_rate: f64) {
         (FirstFitIndex::new(setup), BestFitIndex::new(setup), ClassIndex::new(setup));
     let (mut open, mut free): (Vec<Bin>, Vec<Slot>) = Default::default();
     let class = |bin: &Bin| bin.id.get() as usize % 3;
+    let mut ranks = PerSlot::<Vec<Rank>>::default();
+    let mut add = |bin: &mut Bin, item: Item| {
+        let ranks = &mut ranks[bin.slot];
+        ranks.truncate(bin.items as usize);
+        ranks.insert(ranks.partition_point(|&rank| rank >= item.rank), item.rank);
+        bin.add(item);
+        bin.highest_rank = setup.problem.highest_rank(ranks);
+    };
     for step in 1..3000 {
         let size = Size::from_nanos(rng.random_range(1..=CAPACITY));
         let item = match setup.ranked {
             true => Item::ranked(size, Rank::from_nanos(size.nanos() - 1 + rng.random_range(0..300))),
             false => Item::new(size),
         };
+        let mut weight = || Weight::from_nanos(rng.random_range(0..=CAPACITY));
+        let item = item.weighing(weight()).bearing(weight() + weight());
         let accepting = || open.iter().filter(|bin| setup.problem.accepts(bin, item));
         let expected = accepting().next().map(|bin| bin.slot);
         assert_eq!(first.oldest(), open.first().map(|bin| bin.slot));
@@ -33,15 +43,15 @@ fn check(setup: &Setup, rng: &mut ChaCha8Rng, close_rate: f64) {
         if let Some(at) =
             open.iter().position(|bin| Some(bin.slot) == expected).filter(|_| rng.random_bool(0.6))
         {
-            open[at].add(item);
-            closing = open[at].is_complete().then_some(at);
+            add(&mut open[at], item);
+            closing = setup.problem.is_finished(&open[at]).then_some(at);
             first.update(&open[at]);
             best.update(&open[at]);
             classes.update(&open[at]);
         } else if size.nanos() < CAPACITY {
             let slot = free.pop().unwrap_or(Slot::new(open.len() as u32));
             let mut bin = Bin::new(BinId::new(step), slot, setup.problem.largest());
-            bin.add(item);
+            add(&mut bin, item);
             first.insert(&bin);
             best.insert(&bin);
             classes.insert(class(&bin), &bin);
@@ -69,6 +79,31 @@ fn indexes_agree_with_a_scan() {
                 setup.ranked = ranked;
                 check(&setup, &mut rng, close_rate);
             }
+        }
+    }
+}
+
+#[test]
+fn indexes_agree_with_a_scan_under_limits() {
+    let mut rng = ChaCha8Rng::seed_from_u64(8);
+    let max_weight = vec![Weight::from_nanos(CAPACITY)];
+    for (goal, order, max_lift, max_items, max_weight, bears) in [
+        (Goal::Pack, Order::Resort, Some(1), vec![], vec![], false),
+        (Goal::Cover, Order::Resort, Some(1), vec![], vec![], false),
+        (Goal::Pack, Order::Free, None, vec![3], vec![], false),
+        (Goal::Pack, Order::Free, None, vec![], max_weight.clone(), false),
+        (Goal::Pack, Order::Stack, None, vec![], vec![], true),
+        (Goal::Pack, Order::Stack, None, vec![3], max_weight.clone(), true),
+        (Goal::Pack, Order::Resort, Some(1), vec![4], max_weight.clone(), false),
+    ] {
+        let mut limits = Limits::default();
+        (limits.max_lift, limits.max_items, limits.max_weight, limits.bears) =
+            (max_lift, max_items, max_weight, bears);
+        for (ranked, close_rate) in [(false, 0.0), (true, 0.0), (true, 0.9)] {
+            let mut setup =
+                Setup::new(Problem::with_limits(goal, order, [Size::from_nanos(CAPACITY)], &limits).unwrap());
+            setup.ranked = ranked;
+            check(&setup, &mut rng, close_rate);
         }
     }
 }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use stowd_sdk::{
-    Bin, Choice, ClassIndex, Closing, Guarantee, Heuristic, Info, Item, Param, Setup, Size, Support,
+    Bin, Choice, ClassIndex, Closing, Guarantee, Heuristic, Info, Item, Limit, Param, Setup, Size, Support,
 };
 
 /// The class of bins that hold several sizes, which includes most that are taken over.
@@ -37,6 +37,7 @@ impl Heuristic for SizeClass {
     const INFO: Info =
         Info::new("size-class", "A large item covers a bin alone; each small size has its own bin")
             .supports(Support::COVER)
+            .limits(&[Limit::MaxLift])
             .params(&[Param::new(
                 "classes",
                 "256",

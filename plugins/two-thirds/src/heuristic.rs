@@ -1,7 +1,7 @@
 //! The covering strategy of Manyem's Appendix A. It reaches 1.5 on the lists L(i, j),
 //! asymptotically, and promises nothing elsewhere.
 
-use stowd_sdk::{Bin, Choice, ClassIndex, Closing, Heuristic, Info, Item, Setup, Size, Support};
+use stowd_sdk::{Bin, Choice, ClassIndex, Closing, Heuristic, Info, Item, Limit, Setup, Size, Support};
 
 /// Bins that began with an item larger than half a bin.
 const SINGLE: usize = 0;
@@ -17,7 +17,8 @@ pub struct TwoThirds {
 impl Heuristic for TwoThirds {
     const INFO: Info =
         Info::new("two-thirds", "Pairs two thirds of the large items; small items cover the rest")
-            .supports(Support::COVER.one_size());
+            .supports(Support::COVER.one_size())
+            .limits(&[Limit::MaxLift]);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         Ok(Self { capacity: setup.problem.largest(), bins: ClassIndex::new(setup), large_items: 0, pairs: 0 })

@@ -4,7 +4,9 @@
 //! q is the largest of the ratios s_j / s_(j+1) and 2 s_k. Under `stack` an interval can have many
 //! bins open; it then uses first fit among them, and nothing is proven.
 
-use stowd_sdk::{Bin, Choice, ClassIndex, Closing, Guarantee, Heuristic, Info, Item, Setup, Size, Support};
+use stowd_sdk::{
+    Bin, Choice, ClassIndex, Closing, Guarantee, Heuristic, Info, Item, Limit, Setup, Size, Support,
+};
 
 pub struct WoegingerZhang {
     /// Each interval's open lower end and its bin size, largest items first.
@@ -21,7 +23,8 @@ impl WoegingerZhang {
 
 impl Heuristic for WoegingerZhang {
     const INFO: Info = Info::new("woeginger-zhang", "One bin per interval of sizes, sized to waste little")
-        .supports(Support::COVER);
+        .supports(Support::COVER)
+        .limits(&[Limit::MaxLift]);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         let largest = setup.problem.largest();

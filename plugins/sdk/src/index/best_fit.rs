@@ -1,63 +1,66 @@
 //! Open bins by the room they have left.
 
 use super::PerSlot;
+use super::kd_forest::KdForest;
 use super::scan::Scan;
-use crate::{Bin, BinId, Item, Problem, Rank, Setup, Size, Slot};
+use super::treap::Treap;
+use crate::{Bin, Item, Problem, Rank, Setup, Size, Slot};
 
-const NONE: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Default)]
-struct Node {
-    /// Room, then age.
-    key: (Size, BinId),
-    /// The highest rank that the bin accepts.
-    top: Rank,
-    /// The highest top in the subtree.
-    highest: Rank,
-    children: [u32; 2],
+enum ByRoom {
+    Unweighed(Treap),
+    Weighed(KdForest, PerSlot<u32>),
 }
 
 /// Finds the open bin with the least room that accepts an item, the oldest of equals.
 ///
-/// It is a treap over the slots, ordered by room, in which each subtree knows its highest top.
-/// Each operation takes O(log n), expected, with a separate rank too.
+/// Each operation takes O(log n), expected. Where weights decide too, it is a search in k-d trees.
 pub struct BestFitIndex {
-    nodes: PerSlot<Node>,
-    root: u32,
+    bins: ByRoom,
     problem: Problem,
     scan: Scan,
-}
-
-/// A fixed shuffle of the slots, which keeps the treap shallow whatever the rooms are.
-fn priority(node: u32) -> u64 {
-    let mixed = (u64::from(node) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
 impl BestFitIndex {
     /// An empty index.
     pub fn new(setup: &Setup) -> Self {
-        Self { nodes: PerSlot::default(), root: NONE, problem: setup.problem.clone(), scan: Scan::new(setup) }
+        let bins = if setup.problem.limits_weight() {
+            ByRoom::Weighed(KdForest::default(), PerSlot::default())
+        } else {
+            ByRoom::Unweighed(Treap::new())
+        };
+        Self { bins, problem: setup.problem.clone(), scan: Scan::new(setup) }
     }
 
     /// The fullest bin that accepts the item.
     pub fn best(&self, item: Item) -> Option<Slot> {
-        let found = self.tightest(self.problem.room_needed(item), item.rank);
+        let found = self.tightest_for(self.problem.room_needed(item), item);
         self.scan.assert_least(item, found, |entry| Some((entry.bin.room(), entry.bin.id)));
         found
     }
 
     /// Of the bins on which this rank may rest, the one with the least room not below `room`.
     pub fn tightest(&self, room: Size, rank: Rank) -> Option<Slot> {
-        self.search(self.root, room, rank).map(Slot::new)
+        self.tightest_for(room, Item::ranked(room, rank))
+    }
+
+    /// Of the bins that take the item's rank and weight, the one with the least room not below `room`.
+    pub fn tightest_for(&self, room: Size, item: Item) -> Option<Slot> {
+        match &self.bins {
+            ByRoom::Unweighed(treap) => treap.tightest(room, item.rank),
+            ByRoom::Weighed(forest, _) => forest.find(Item::ranked(room, item.rank).weighing(item.weight)),
+        }
     }
 
     /// Adds a bin.
     pub fn insert(&mut self, bin: &Bin) {
         self.scan.insert(0, bin);
-        let top = self.problem.headroom(bin).rank;
-        self.nodes[bin.slot] = Node { key: (bin.room(), bin.id), top, highest: top, children: [NONE; 2] };
-        self.root = self.link(self.root, bin.slot.index() as u32);
+        let headroom = self.problem.headroom(bin);
+        match &mut self.bins {
+            ByRoom::Unweighed(treap) => treap.insert(bin, headroom.rank),
+            ByRoom::Weighed(forest, positions) => {
+                forest.insert(bin.slot, headroom, (bin.room().nanos(), bin.id.get()), positions)
+            }
+        }
     }
 
     /// Notes that a bin in the index took an item.
@@ -69,73 +72,9 @@ impl BestFitIndex {
     /// Takes out a bin that is in the index.
     pub fn remove(&mut self, bin: &Bin) {
         self.scan.remove(bin);
-        self.root = self.unlink(self.root, bin.slot.index() as u32);
-    }
-
-    fn node(&self, at: u32) -> Option<&Node> {
-        self.nodes.0.get(at as usize)
-    }
-
-    fn search(&self, at: u32, room: Size, rank: Rank) -> Option<u32> {
-        let node = self.node(at).filter(|node| node.highest >= rank)?;
-        let [less, more] = node.children;
-        if node.key.0 < room {
-            return self.search(more, room, rank);
-        }
-        let own = (node.top >= rank).then_some(at);
-        self.search(less, room, rank).or(own).or_else(|| self.search(more, room, rank))
-    }
-
-    /// Which child of `at` the other node belongs under.
-    fn side(&self, at: u32, other: u32) -> usize {
-        usize::from(self.nodes.0[other as usize].key > self.nodes.0[at as usize].key)
-    }
-
-    fn child(&self, at: u32, side: usize) -> u32 {
-        self.nodes.0[at as usize].children[side]
-    }
-
-    /// Gives `at` a child and returns `at`.
-    fn attach(&mut self, at: u32, side: usize, child: u32) -> u32 {
-        let highest = |child| self.node(child).map_or(Rank::ZERO, |node| node.highest);
-        let below = highest(child).max(highest(self.child(at, 1 - side)));
-        let node = &mut self.nodes.0[at as usize];
-        node.children[side] = child;
-        node.highest = node.top.max(below);
-        at
-    }
-
-    fn link(&mut self, at: u32, new: u32) -> u32 {
-        if at == NONE {
-            return new;
-        }
-        let side = self.side(at, new);
-        let child = self.link(self.child(at, side), new);
-        if child != new || priority(new) < priority(at) {
-            return self.attach(at, side, child);
-        }
-        self.attach(at, side, self.child(new, 1 - side));
-        self.attach(new, 1 - side, at)
-    }
-
-    fn unlink(&mut self, at: u32, old: u32) -> u32 {
-        if at == old {
-            return self.join(self.child(at, 0), self.child(at, 1));
-        }
-        let side = self.side(at, old);
-        let child = self.unlink(self.child(at, side), old);
-        self.attach(at, side, child)
-    }
-
-    fn join(&mut self, less: u32, more: u32) -> u32 {
-        if less == NONE || more == NONE {
-            less.min(more)
-        } else if priority(less) > priority(more) {
-            let child = self.join(self.child(less, 1), more);
-            self.attach(less, 1, child)
-        } else {
-            let child = self.join(less, self.child(more, 0));
-            self.attach(more, 0, child)
+        match &mut self.bins {
+            ByRoom::Unweighed(treap) => treap.remove(bin.slot),
+            ByRoom::Weighed(forest, positions) => _ = forest.remove(bin.slot, positions),
         }
     }
 }

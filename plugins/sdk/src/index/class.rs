@@ -1,14 +1,14 @@
 //! First fit within classes of bins.
 
 use super::PerSlot;
-use super::queue::Queue;
+use super::by_age::ByAge;
 use super::scan::Scan;
 use crate::{Bin, Item, Setup, Slot};
 
 /// A [`FirstFitIndex`](super::FirstFitIndex) for each of a few classes, numbered from 0.
 pub struct ClassIndex {
-    empty: Queue,
-    queues: Vec<Queue>,
+    empty: ByAge,
+    queues: Vec<ByAge>,
     positions: PerSlot<u32>,
     classes: PerSlot<u32>,
     scan: Scan,
@@ -18,7 +18,7 @@ impl ClassIndex {
     /// An empty index.
     pub fn new(setup: &Setup) -> Self {
         Self {
-            empty: Queue::new(setup),
+            empty: ByAge::new(setup),
             queues: Vec::new(),
             positions: PerSlot::default(),
             classes: PerSlot::default(),
@@ -57,13 +57,13 @@ impl ClassIndex {
     pub fn update(&mut self, bin: &Bin) {
         let class = self.class(bin.slot);
         self.scan.update(bin);
-        self.queues[class].update(bin, &self.positions);
+        self.queues[class].update(bin, &mut self.positions);
     }
 
     /// Takes out a bin that is in the index.
     pub fn remove(&mut self, bin: &Bin) {
         let class = self.class(bin.slot);
         self.scan.remove(bin);
-        self.queues[class].remove(bin, &self.positions);
+        self.queues[class].remove(bin, &mut self.positions);
     }
 }

@@ -1,16 +1,16 @@
 //! The oldest open bin that takes an item.
 
 use super::PerSlot;
-use super::queue::Queue;
+use super::by_age::ByAge;
 use super::scan::Scan;
 use crate::{Bin, Item, Setup, Slot};
 
 /// Finds the oldest open bin that accepts an item.
 ///
 /// Each operation takes O(log n), amortised; O(log² n) when packing under `stack` with a separate
-/// rank, where two keys decide.
+/// rank, where two keys decide. Where weights decide too, it is a search in k-d trees.
 pub struct FirstFitIndex {
-    queue: Queue,
+    queue: ByAge,
     positions: PerSlot<u32>,
     scan: Scan,
 }
@@ -18,7 +18,7 @@ pub struct FirstFitIndex {
 impl FirstFitIndex {
     /// An empty index.
     pub fn new(setup: &Setup) -> Self {
-        Self { queue: Queue::new(setup), positions: PerSlot::default(), scan: Scan::new(setup) }
+        Self { queue: ByAge::new(setup), positions: PerSlot::default(), scan: Scan::new(setup) }
     }
 
     /// The oldest bin that accepts the item.
@@ -45,13 +45,13 @@ impl FirstFitIndex {
     #[inline]
     pub fn update(&mut self, bin: &Bin) {
         self.scan.update(bin);
-        self.queue.update(bin, &self.positions);
+        self.queue.update(bin, &mut self.positions);
     }
 
     /// Takes out a bin that is in the index.
     #[inline]
     pub fn remove(&mut self, bin: &Bin) {
         self.scan.remove(bin);
-        self.queue.remove(bin, &self.positions);
+        self.queue.remove(bin, &mut self.positions);
     }
 }

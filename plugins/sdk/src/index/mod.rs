@@ -1,12 +1,16 @@
-//! Indexes of open bins. Pass on every `opened`, `changed` and `closed`; ask in logarithmic time.
+//! Indexes of open bins. Pass on every `opened`, `changed` and `closed`; ask without a scan.
+//! They obey every limit.
 
 mod best_fit;
+mod by_age;
 mod class;
 mod first_fit;
+mod kd_forest;
 mod per_slot;
 mod queue;
 mod scan;
 mod staircase;
+mod treap;
 #[allow(unsafe_code)]
 mod vector;
 mod wide;

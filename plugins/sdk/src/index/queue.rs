@@ -1,13 +1,13 @@
-//! Open bins in order of age, under whichever search structure the problem needs.
+//! Open bins in order of age, where weights do not decide.
 //!
-//! The model says what a bin accepts as its [`Headroom`], a size and a rank. Where one number
+//! The model says what a bin accepts as its [`Headroom`], here a size and a rank. Where one number
 //! decides, the first bin that accepts an item is a search in a max-tree; where two do, it is a
 //! dominance search. A closed bin leaves a gap, so that the positions of the others stay.
 
 use super::PerSlot;
 use super::staircase::{Point, StaircaseTree};
 use super::wide::WideTree;
-use crate::{Bin, Goal, Headroom, Item, Problem, Rank, Setup, Size, Slot};
+use crate::{Bin, Goal, Headroom, Item, Problem, Setup, Slot};
 
 /// Marks the position of a closed bin until the next compaction.
 const GAP: Slot = Slot::new(u32::MAX);
@@ -86,11 +86,6 @@ impl Queue {
         };
         self.found = position?;
         Some(self.slots[self.found])
-    }
-
-    /// Every open bin accepts the least possible item.
-    pub fn oldest(&mut self) -> Option<Slot> {
-        self.first(Item::ranked(Size::from_nanos(1), Rank::ZERO))
     }
 
     #[inline]

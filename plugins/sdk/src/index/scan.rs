@@ -59,7 +59,7 @@ impl Scan {
         let is_foreseen =
             setup.problem.admits(item) && (setup.ranked || !setup.is_stacked() || !item.is_ranked());
         let chosen = found.and_then(|slot| entries[slot].as_ref());
-        if !is_due || !is_foreseen || chosen.is_some_and(|entry| entry.bin.is_complete()) {
+        if !is_due || !is_foreseen || chosen.is_some_and(|entry| setup.problem.is_finished(&entry.bin)) {
             return;
         }
         let key = |entry: &Entry| key(entry).filter(|_| setup.problem.accepts(&entry.bin, item));
