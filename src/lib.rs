@@ -35,6 +35,8 @@ mod report;
 mod resume;
 mod serial;
 mod settings;
+mod shadow;
+mod shadow_status;
 mod status;
 mod store;
 mod text;

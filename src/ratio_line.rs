@@ -2,12 +2,16 @@
 
 use std::fmt;
 use std::num::NonZeroU32;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use stowd_core::Progress;
 use stowd_model::{Goal, Problem};
 use stowd_solver::{Bounds, Optima};
 
+use crate::clock::Time;
 use crate::json::Num;
+use crate::shadow_status::ShadowScore;
 use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +19,7 @@ use crate::text;
 pub enum Scope {
     History,
     Window,
+    Shadow,
 }
 
 impl Scope {
@@ -22,8 +27,27 @@ impl Scope {
         match self {
             Self::History => "history",
             Self::Window => "window",
+            Self::Shadow => "shadow",
         }
     }
+}
+
+/// What a solve has proven of a whole shift.
+#[derive(Clone, Copy)]
+pub struct ShiftOptima {
+    pub bounds: Optima<Bounds>,
+    /// The limit on open bins, if there is one and the dock's optimum is known.
+    pub max_open: Option<NonZeroU32>,
+}
+
+/// How much better one total of costs is than another, as a value; negative if it is worse.
+pub fn saving(problem: &Problem, reached: u128, other: u128) -> Num {
+    let is_worse = match problem.goal() {
+        Goal::Pack => reached > other,
+        Goal::Cover => reached < other,
+    };
+    let difference = problem.value(reached.abs_diff(other));
+    Num(if is_worse { -difference } else { difference })
 }
 
 /// A value beside the optimum with any number of open bins, and beside the dock's if it has a limit.
@@ -129,6 +153,8 @@ pub struct RatioLine {
     pub items: u64,
     #[serde(flatten)]
     pub standing: Standing,
+    #[serde(flatten)]
+    pub shadow: Option<ShadowScore>,
     pub solve_ms: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guarantee: Option<Num>,
@@ -136,6 +162,26 @@ pub struct RatioLine {
     pub guarantee_additive: Option<Num>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guarantee_condition: Option<String>,
+}
+
+impl RatioLine {
+    /// A line of the present time, on a solve that took so long.
+    pub fn new(scope: Scope, progress: &Progress, standing: Standing, took: Duration) -> Self {
+        let proven = progress.guarantee.as_ref();
+        Self {
+            time: Time::now().to_string(),
+            scope,
+            shift: progress.shift,
+            heuristic: progress.heuristic.clone(),
+            items: progress.totals.items,
+            standing,
+            shadow: None,
+            solve_ms: took.as_millis() as u64,
+            guarantee: proven.map(|proven| Num(proven.ratio)),
+            guarantee_additive: proven.map(|proven| Num(proven.additive)),
+            guarantee_condition: proven.and_then(|proven| proven.condition.clone()),
+        }
+    }
 }
 
 impl fmt::Display for RatioLine {
@@ -153,6 +199,9 @@ impl fmt::Display for RatioLine {
                 dock.optimum_text(),
             )?,
         }
-        write!(f, "{items} items, {solve_ms} ms")
+        match &self.shadow {
+            Some(score) => write!(f, "{items} items; {score}"),
+            None => write!(f, "{items} items, {solve_ms} ms"),
+        }
     }
 }

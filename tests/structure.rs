@@ -79,7 +79,7 @@ fn no_module_depends_on_itself_through_others() {
 
 #[test]
 fn the_consumers_of_events_know_nothing_of_each_other() {
-    let (imports, consumers) = (imports(), ["store", "wire", "ratio", "status"]);
+    let (imports, consumers) = (imports(), ["store", "wire", "ratio", "shadow", "status"]);
     for consumer in consumers {
         let known = reachable(&imports, consumer);
         assert_eq!(consumers.iter().find(|other| known.contains(*other)), None, "{consumer} imports it");

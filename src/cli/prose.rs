@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::ratio_line::RatioLine;
+use crate::shadow_status::ShadowStatus;
 use crate::text;
 
 pub const BIN_COLUMNS: [&str; 6] = ["bin", "lane", "items", "load", "capacity", "top"];
@@ -34,7 +35,7 @@ pub fn status(status: &Value) -> String {
     let aside = if status["set_aside"] == true { ", SET ASIDE for failing" } else { "" };
     let fill =
         status["fill"].as_f64().map(|fill| format!(", mean fill {:.1}%", 100.0 * fill)).unwrap_or_default();
-    let rows = [
+    let mut rows = vec![
         ("shift", format!("{}, since {}", field("shift"), field("started"))),
         (
             "problem",
@@ -46,8 +47,10 @@ pub fn status(status: &Value) -> String {
         ("lanes", field("lanes")),
         ("value", text::number(status["value"].as_f64().unwrap_or_default()) + &fill),
         ("ratio", ratio(&status["ratio"])),
-        ("connections", field("connections")),
     ];
+    let shadows: Vec<ShadowStatus> = serde_json::from_value(status["shadows"].clone()).unwrap_or_default();
+    rows.extend(shadows.iter().map(|shadow| ("shadow", shadow.to_string())));
+    rows.push(("connections", field("connections")));
     rows.iter().map(|(name, text)| format!("{name:<13}{text}\n")).collect()
 }
 

@@ -19,6 +19,8 @@ pub struct Key {
     pub default: Option<&'static str>,
     pub flag: Option<Flag>,
     pub shape: Shape,
+    /// Whether each use of the flag gives entries of one list.
+    pub is_repeated: bool,
     pub takes_restart: bool,
 }
 
@@ -73,6 +75,7 @@ impl Key {
             default: None,
             flag: None,
             shape: Shape::Single,
+            is_repeated: false,
             takes_restart: false,
         }
     }
@@ -97,6 +100,11 @@ impl Key {
 
     pub const fn list(self) -> Self {
         Self { shape: Shape::List, ..self }
+    }
+
+    /// A list whose flag may be repeated.
+    pub const fn repeated(self) -> Self {
+        Self { is_repeated: true, ..self.list() }
     }
 
     pub const fn table(self) -> Self {

@@ -90,7 +90,11 @@ fn argument(key: &Key, flag: Flag) -> Arg {
         }
         Argument::Named(value_name) => arg
             .value_name(value_name)
-            .action(if key.shape == Shape::Table { ArgAction::Append } else { ArgAction::Set })
+            .action(if key.shape == Shape::Table || key.is_repeated {
+                ArgAction::Append
+            } else {
+                ArgAction::Set
+            })
             // The key's own message says more about `--bins -1` than clap's would.
             .allow_negative_numbers(true)
             .help(key.default.map_or(help.into(), |default| format!("{help} [default: {default}]"))),
@@ -111,13 +115,13 @@ impl<G: FlagGroup> FromArgMatches for Declared<G> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut given = Vec::new();
         for (key, flag) in flags_of(G::GROUP) {
-            for text in matches.get_many::<String>(key.name).into_iter().flatten() {
-                given.push(Given {
-                    flag: format!("--{}", flag.long),
-                    key: key.name.into(),
-                    text: text.clone(),
-                });
+            let mut texts =
+                Vec::from_iter(matches.get_many::<String>(key.name).into_iter().flatten().cloned());
+            if key.is_repeated && !texts.is_empty() {
+                texts = vec![texts.join(",")];
             }
+            let of_text = |text| Given { flag: format!("--{}", flag.long), key: key.name.into(), text };
+            given.extend(texts.into_iter().map(of_text));
         }
         Ok(Self { given, group: PhantomData })
     }

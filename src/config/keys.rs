@@ -14,6 +14,7 @@ use stowd_model::{Goal, Order, Size};
 
 use super::declare::Group::{Daemon, Feed, Problem};
 use super::declare::{Key, sections};
+use super::shadows::{ShadowEntries, ShadowEntry};
 use super::value::{
     Address, BinSizes, Boolean, Count, Durability, Entries, FilePath, Folders, Lowercase, Mode, OpenBins,
     Parsed, Reader, TimeSpan,
@@ -51,6 +52,9 @@ sections! {
         /// Where to look for the name first
         #[key(with = "Folders", list)]
         pub plugin_dirs: Vec<PathBuf>,
+        /// Run this heuristic too, in imaginary bins, and say what it would reach; may be repeated
+        #[key(with = "ShadowEntries", repeated, flag(Daemon, "shadow", "NAME"))]
+        pub shadows: Vec<ShadowEntry>,
         /// A parameter of the heuristic; may be repeated
         #[key(with = "Entries", table, flag(Problem, "param", "KEY=VALUE"))]
         pub params: Vec<(String, String)>,

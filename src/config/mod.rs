@@ -11,6 +11,7 @@ mod flags;
 mod keys;
 mod reload;
 mod setting;
+mod shadows;
 mod source;
 mod value;
 
@@ -26,12 +27,14 @@ use self::keys::Sections;
 pub use self::keys::{Control, Input, Ratio, State};
 pub use self::source::{BadSetting, Source};
 pub use self::value::Durability;
-use crate::host::Wanted;
+use crate::host::{Plugin, Wanted};
 
 #[derive(Clone)]
 pub struct Config {
     /// The heuristic, with the problem and `max_open`.
     pub wanted: Wanted,
+    /// Empty unless it comes from [`Source::load_with_shadows`].
+    pub shadows: Vec<Plugin>,
     pub close_idle: Option<Duration>,
     pub input: Input,
     pub ratio: Ratio,
@@ -77,8 +80,17 @@ impl Config {
             problem: Problem::new(problem.goal, problem.order, problem.bins)?,
             max_open: problem.max_open,
         };
-        let config =
-            Self { wanted, close_idle: problem.close_idle, input, ratio, state, control, sections, file };
+        let config = Self {
+            wanted,
+            shadows: Vec::new(),
+            close_idle: problem.close_idle,
+            input,
+            ratio,
+            state,
+            control,
+            sections,
+            file,
+        };
         config.check_files_differ()?;
         Ok(config)
     }

@@ -10,6 +10,7 @@ use toml::de::{DeTable, DeValue, Deserializer};
 
 use super::declare::{Key, Shape};
 use super::keys::{KEYS, SECTIONS, Sections};
+use super::shadows::ShadowEntry;
 
 #[derive(Clone)]
 pub struct Setting {
@@ -99,6 +100,8 @@ fn resolve_paths(field: &mut dyn Any, folder: &Path) {
         path.iter_mut().for_each(resolve);
     } else if let Some(paths) = field.downcast_mut::<Vec<PathBuf>>() {
         paths.iter_mut().for_each(resolve);
+    } else if let Some(shadows) = field.downcast_mut::<Vec<ShadowEntry>>() {
+        shadows.iter_mut().for_each(|shadow| shadow.resolve(folder));
     }
 }
 

@@ -61,6 +61,13 @@ impl Source {
         Ok((config, plugin))
     }
 
+    /// The same for a daemon, whose config has its shadows loaded too.
+    pub fn load_with_shadows(&self, catalog: &mut Catalog) -> Result<(Config, Plugin), BadSetting> {
+        let (mut config, plugin) = self.load_with_plugin(catalog)?;
+        config.load_shadows(catalog).context("heuristic.shadows").map_err(BadSetting)?;
+        Ok((config, plugin))
+    }
+
     /// The config, and where its heuristic was chosen.
     fn read(&self) -> Result<(Config, String)> {
         let file = self.file.as_deref().map(|path| ConfigFile::read(path, |_| true));

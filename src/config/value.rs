@@ -35,7 +35,7 @@ impl Raw {
     }
 
     /// A single value counts as a list of one.
-    fn list(self) -> Result<Vec<String>> {
+    pub(super) fn list(self) -> Result<Vec<String>> {
         match self {
             Self::Text(text) => Ok(vec![text]),
             Self::List(list) => Ok(list),

@@ -5,10 +5,10 @@
 //! [`Consumers::commit`], so nothing is announced that a crash could undo.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use stowd_core::{Decision, Event, Progress, Shift};
+use stowd_core::{Core, Decision, Event, Progress, Settings, Shift};
 use stowd_feed::Reject;
 
 use super::event_log::EventLog;
@@ -21,6 +21,7 @@ use crate::json;
 use crate::ratio::{FinishedJob, LogFile, Recorder};
 use crate::ratio_line::{RatioLine, Scope};
 use crate::resume::Recalled;
+use crate::shadow::Shadows;
 use crate::status::{Board, Metrics};
 use crate::store::Store;
 use crate::wire::{self, WatchLine};
@@ -53,6 +54,7 @@ pub struct Consumers {
     failure: Option<String>,
     failure_is_new: bool,
     ratio: Option<Recorder>,
+    pub shadows: Shadows,
     /// Kept only when the web server runs.
     web: Option<Web>,
     pub watchers: Watchers,
@@ -81,12 +83,18 @@ impl Consumers {
     /// `started` is when the shift began, unless that is now.
     pub fn new(
         config: &Config,
+        settings: &Settings<Plugin>,
         shift: &Shift,
         started: Option<Time>,
         log: LogFile,
         mailer: Mailer,
     ) -> Result<Self> {
         let (now, time) = (Instant::now(), Time::now());
+        let (shadow_log, shadow_mailer) = (log.clone(), mailer.clone());
+        let shadows = Shadows::new(shift, settings, config.ratio.enabled, move |line| {
+            shadow_log.write(&line);
+            shadow_mailer.send(Message::ShadowLine(Box::new(line)));
+        });
         let finished = move |job| mailer.send(Message::Solved(job));
         let ratio = || Recorder::start(config.ratio.clone(), shift.problem.clone(), log, finished);
         let web = |metrics| Web { board: Board::default(), metrics: Arc::new(metrics), decision_began: now };
@@ -95,6 +103,7 @@ impl Consumers {
             failure: None,
             failure_is_new: false,
             ratio: config.ratio.enabled.then(ratio).transpose()?,
+            shadows,
             web: config.control.http.map(|_| Metrics::new(reject_codes()).map(web)).transpose()?,
             watchers: Watchers::default(),
             log: EventLog::default(),
@@ -119,21 +128,27 @@ impl Consumers {
         if let Some(ratio) = &mut self.ratio {
             ratio.record(event);
         }
+        self.shadows.record(event);
         let time = self.time;
         self.use_store(|store| store.record(event, time));
+        if let Event::ShiftEnded { .. } = event {
+            self.tell_shadows_of_solve();
+        }
         if let Event::ShiftBegan(shift) = event {
             self.shift = CurrentShift { number: shift.number, started: time, ratio: None };
         }
     }
 
-    /// Tells of the stored shift, at start. Only the ratio and the page cover a whole shift; the
-    /// other consumers count from the start of the process.
+    /// Tells of the stored shift, at start. Only the ratio, the shadows and the page cover a whole
+    /// shift; the other consumers count from the start of the process.
     pub fn recall(&mut self, past: Recalled<'_>, time: Time) {
         let board = self.web.as_mut().map(|web| &mut web.board);
         match past {
             Recalled::Event(event) => {
                 board.into_iter().for_each(|board| board.record(&event, time));
                 self.ratio.iter_mut().for_each(|ratio| ratio.record_stored(&event));
+                self.shadows.tick(Duration::from_millis(time.0));
+                self.shadows.record(&event);
             }
             Recalled::Reject(reject) => {
                 board.into_iter().for_each(|board| board.rejected(reject.clone(), time))
@@ -148,15 +163,21 @@ impl Consumers {
     /// Tells of the solver's lines.
     pub fn solved(&mut self, job: FinishedJob) {
         for line in &job.lines {
-            let time = self.time;
-            self.use_store(|store| store.record_ratio(line.shift, json::line(line).trim_end(), time));
-            self.watchers.tell(json::line(&WatchLine::Ratio(line)).as_bytes());
-            self.show_ratio(line, time);
+            self.tell_of_line(line);
             self.web.iter().for_each(|web| web.metrics.solved(line));
+        }
+        if let Some(optima) = job.optima {
+            self.shadows.solved(job.number, optima);
         }
         if let Some(ratio) = &mut self.ratio {
             ratio.done(job);
         }
+    }
+
+    /// Tells of a line that a shadow has written to the ratio log.
+    pub fn shadow_line(&mut self, line: &RatioLine) {
+        self.tell_of_line(line);
+        self.shadows.line_heard();
     }
 
     /// Tells of a reload, and gives the line that watchers get.
@@ -178,9 +199,11 @@ impl Consumers {
         self.store = Some(store);
     }
 
-    pub fn configure(&mut self, config: &Config, plugin: Plugin) {
+    /// The core has just put the settings of this config in force.
+    pub fn configure(&mut self, config: &Config, settings: &Settings<Plugin>, core: &Core<Plugin>) {
+        self.shadows.configure(core, settings, &config.shadows);
         if let Some(ratio) = &mut self.ratio {
-            ratio.configure(config.ratio.clone(), plugin);
+            ratio.configure(config.ratio.clone(), settings.heuristic.clone());
         }
         if let Some(store) = &mut self.store {
             store.set_retention(config.state.retention, self.now);
@@ -222,6 +245,8 @@ impl Consumers {
             if let Some(ratio) = &mut self.ratio {
                 ratio.tick(self.now, progress);
             }
+            self.tell_shadows_of_solve();
+            self.shadows.end_turn(self.now);
             let (now, time) = (self.now, self.time);
             self.use_store(|store| store.tend_wal(now, time));
         }
@@ -234,10 +259,15 @@ impl Consumers {
             return self.failure_is_new.then_some(self.now);
         }
         let (ratio, store) = (self.ratio.as_ref(), self.store.as_ref());
-        [of_core, ratio.and_then(Recorder::deadline), store.and_then(Store::deadline)]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            of_core,
+            self.shadows.deadline(self.now),
+            ratio.and_then(Recorder::deadline),
+            store.and_then(Store::deadline),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
     }
 
     /// The decision for this id, or for its piece after the one that got `after_seq`.
@@ -247,10 +277,13 @@ impl Consumers {
 
     pub fn finish_ratio(&mut self, progress: &Progress) {
         self.ratio.iter_mut().for_each(|ratio| ratio.finish(progress));
+        self.tell_shadows_of_solve();
+        self.shadows.finish();
     }
 
-    pub fn is_solver_idle(&self) -> bool {
-        self.ratio.as_ref().is_none_or(Recorder::is_idle)
+    /// Whether the solver and the shadows have nothing left to do.
+    pub fn have_finished(&self) -> bool {
+        self.ratio.as_ref().is_none_or(Recorder::is_idle) && self.shadows.are_idle()
     }
 
     pub fn metrics(&self) -> Option<Arc<Metrics>> {
@@ -278,6 +311,20 @@ impl Consumers {
     /// When this turn began.
     pub fn time(&self) -> Time {
         self.time
+    }
+
+    /// Called wherever a solve may have begun, before the next item.
+    fn tell_shadows_of_solve(&mut self) {
+        if let Some((job, time_limit)) = self.ratio.as_ref().map(Recorder::latest_job) {
+            self.shadows.solve_began(job, time_limit);
+        }
+    }
+
+    fn tell_of_line(&mut self, line: &RatioLine) {
+        let time = self.time;
+        self.use_store(|store| store.record_ratio(line.shift, json::line(line).trim_end(), time));
+        self.watchers.tell(json::line(&WatchLine::Ratio(line)).as_bytes());
+        self.show_ratio(line, time);
     }
 
     fn show_ratio(&mut self, line: &RatioLine, time: Time) {

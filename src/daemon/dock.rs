@@ -49,14 +49,19 @@ impl Dock {
             database.as_ref().map_or(Ok(None), |database| database.shift(None)).context("it is damaged")?;
         let shift =
             stored.as_ref().map_or_else(|| Shift::first(config.problem().clone()), |it| it.shift.clone());
-        let mut consumers =
-            Consumers::new(&config, &shift, stored.as_ref().map(|it| it.started), log, mailer)?;
         let settings = settings::for_core(&config, plugin.clone());
+        let mut consumers =
+            Consumers::new(&config, &settings, &shift, stored.as_ref().map(|it| it.started), log, mailer)?;
         let core = match database.as_ref().zip(stored.as_ref()) {
             Some((database, stored)) => {
+                // A shift on another problem ends at once, and the shadows may not support it.
+                if shift.problem.with_max_lift(config.problem().max_lift()).as_ref() == Ok(config.problem()) {
+                    consumers.shadows.run(&config.shadows);
+                }
                 let core =
                     resume::replay(database, stored, &settings, |past, time| consumers.recall(past, time))
                         .context("it is damaged")?;
+                consumers.shadows.resumed();
                 let totals = core.engine().totals();
                 log::info!(
                     "resumed shift {}: {} items, {} open bins",
@@ -90,7 +95,9 @@ impl Dock {
     /// Reads the clocks, and closes the bins that have been idle for too long.
     pub fn begin_turn(&mut self) -> Instant {
         let now = self.consumers.begin_turn();
-        self.apply(Command::Tick(now.saturating_duration_since(self.epoch)));
+        let since_epoch = now.saturating_duration_since(self.epoch);
+        self.apply(Command::Tick(since_epoch));
+        self.consumers.shadows.tick(since_epoch);
         now
     }
 
@@ -166,8 +173,14 @@ impl Dock {
 
     pub fn status(&self, connections: usize) -> Status {
         let status = Status::of(&self.core, self.consumers.started(), self.consumers.latest_ratio().cloned());
-        let engine = self.core.engine();
-        Status { connections, max_open: engine.max_open(), origin: engine.heuristic().origin(), ..status }
+        let (engine, shadows) = (self.core.engine(), self.consumers.shadows.status());
+        Status {
+            connections,
+            shadows,
+            max_open: engine.max_open(),
+            origin: engine.heuristic().origin(),
+            ..status
+        }
     }
 
     pub fn snapshot(&self, connections: usize) -> Option<Snapshot> {
@@ -208,14 +221,16 @@ impl Dock {
             summary +=
                 &format!("{lead_in} optimum {}, ratio {}", standing.optimum_text(), standing.ratio_text());
         }
+        summary.extend(self.consumers.shadows.status().iter().map(|shadow| format!("; shadow {shadow}")));
         summary + &self.consumers.log.feed_warnings()
     }
 
     /// Puts a config in force, with its plugin checked. The core goes first, so that a shift which
     /// ends here gets its last ratio lines with the heuristic that made it.
     fn adopt(&mut self, config: Config, plugin: Plugin) {
-        self.apply(Command::Configure(&settings::for_core(&config, plugin.clone())));
-        self.consumers.configure(&config, plugin);
+        let settings = settings::for_core(&config, plugin);
+        self.apply(Command::Configure(&settings));
+        self.consumers.configure(&config, &settings, &self.core);
         self.config = config;
     }
 

@@ -10,6 +10,7 @@ use stowd_model::{Bin, BinId};
 use super::reload::PreparedReload;
 use super::watch::Watcher;
 use crate::ratio::FinishedJob;
+use crate::ratio_line::RatioLine;
 use crate::status::{Snapshot, Status};
 
 /// Where a command's line of JSON goes, or why the command was refused.
@@ -24,6 +25,7 @@ pub enum Message {
     /// The serial device that was away, open and set up.
     PluggedIn(std::fs::File),
     Solved(FinishedJob),
+    ShadowLine(Box<RatioLine>),
     Status(Sender<Status>),
     Snapshot(Sender<Snapshot>),
     Bins(Sender<BinsByLane>),

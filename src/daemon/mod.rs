@@ -52,7 +52,7 @@ pub fn run(source: Source, feed: Option<&Path>, activated: Activated) -> Result<
     let stopper = Stopper::start(mailer.clone())?;
 
     let mut catalog = Catalog::default();
-    let (config, plugin) = source.load_with_plugin(&mut catalog)?;
+    let (config, plugin) = source.load_with_shadows(&mut catalog)?;
 
     let has_socket = activated.feed.is_some() || config.input.socket.is_some();
     let piped = (feed.is_some() || config.input.stdin || !has_socket)

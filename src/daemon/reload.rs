@@ -60,7 +60,7 @@ fn prepare(
     catalog: &mut Catalog,
     log: &LogFile,
 ) -> Result<(Config, Plugin)> {
-    let (config, plugin) = source.load_with_plugin(catalog)?;
+    let (config, plugin) = source.load_with_shadows(catalog)?;
     current.check_reload(&config)?;
     let new_log = LogFile::open(&config.ratio)?;
     current.check_bins_kept(&config)?;

@@ -1,4 +1,4 @@
-//! The ratio log, which the solver thread writes and a reload replaces.
+//! The ratio log, which the threads of the solver and the shadows write and a reload replaces.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -37,7 +37,7 @@ impl LogFile {
     }
 
     /// Writes the line at once, and logs it in words.
-    pub(super) fn write(&self, line: &RatioLine) {
+    pub fn write(&self, line: &RatioLine) {
         let mut state = self.lock();
         let error = state.file.as_mut().and_then(|file| file.append(json::line(line).as_bytes()).err());
         // Once for each spell of failures.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
 use stowd_core::{Event, Progress};
@@ -43,6 +43,7 @@ pub struct Recorder {
     uncovered: u64,
     /// How many items the latest stored `history` line covers.
     stored_items: u64,
+    jobs_begun: u64,
     running: usize,
     cancel: Arc<AtomicBool>,
     last_start: Instant,
@@ -74,6 +75,7 @@ impl Recorder {
             window: VecDeque::new(),
             uncovered: 0,
             stored_items: 0,
+            jobs_begun: 0,
             running: 0,
             cancel: Arc::default(),
             last_start: Instant::now(),
@@ -180,6 +182,11 @@ impl Recorder {
         self.spare = report.spare;
     }
 
+    /// The number of the latest job, and the time limit of a solve.
+    pub fn latest_job(&self) -> (u64, Duration) {
+        (self.jobs_begun, self.settings.time_limit)
+    }
+
     pub fn is_idle(&self) -> bool {
         self.running == 0
     }
@@ -188,7 +195,9 @@ impl Recorder {
         if self.overflow.is_none() {
             self.remember_waiting();
         }
+        self.jobs_begun += 1;
         Job {
+            number: self.jobs_begun,
             history: self.history.take(),
             items: std::mem::replace(&mut self.waiting, std::mem::take(&mut self.spare)),
             overflow: self.overflow.take(),
@@ -231,8 +240,6 @@ impl Drop for Recorder {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use stowd_core::{Command, Core, Settings};
     use stowd_model::Item;
 

@@ -11,11 +11,9 @@ use stowd_model::Problem;
 use stowd_solver::{Arrival, Budget, History, Tally, solve_lanes};
 
 use super::LogFile;
-use crate::clock::Time;
 use crate::dry_run::DryRun;
 use crate::host::Plugin;
-use crate::json::Num;
-use crate::ratio_line::{RatioLine, Scope, Standing};
+use crate::ratio_line::{RatioLine, Scope, ShiftOptima, Standing};
 
 /// Why a job is run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +28,8 @@ pub enum Occasion {
 
 /// A snapshot of the shift: what came since the last job, and where the engine stands.
 pub struct Job {
+    /// From 1.
+    pub number: u64,
     /// Present in a shift's first job.
     pub history: Option<History>,
     pub items: Vec<Arrival>,
@@ -49,7 +49,10 @@ pub struct Job {
 
 /// A finished job's lines, and its buffer for reuse.
 pub struct FinishedJob {
+    pub number: u64,
     pub lines: Vec<RatioLine>,
+    /// What its `history` line rests on, if it has one.
+    pub optima: Option<ShiftOptima>,
     pub(super) spare: Vec<Arrival>,
 }
 
@@ -60,18 +63,22 @@ pub fn run(jobs: &Receiver<Job>, log: &LogFile, report: impl Fn(FinishedJob)) {
     }
     let (mut history, mut logged_all_there_is) = (None, false);
     for mut job in jobs {
-        let mut lines = Vec::new();
+        let (mut lines, mut optima) = (Vec::new(), None);
         if !logged_all_there_is || job.history.is_some() || !job.items.is_empty() {
             history = job.history.take().or(history);
             lines.extend(job.window_line());
-            lines.extend(history.as_mut().map(|history| job.history_line(history)));
+            if let Some(history) = &mut history {
+                let (line, proven) = job.history_line(history);
+                lines.push(line);
+                optima = Some(proven);
+            }
             if job.cancel.load(Ordering::Relaxed) && job.occasion == Occasion::Periodic && !jobs.is_empty() {
-                lines.clear();
+                (lines, optima) = (Vec::new(), None);
             }
             logged_all_there_is = lines.last().is_some_and(|line| line.standing.is_final());
         }
         lines.iter().for_each(|line| log.write(line));
-        report(FinishedJob { lines, spare: job.items });
+        report(FinishedJob { number: job.number, lines, optima, spare: job.items });
     }
 }
 
@@ -81,7 +88,7 @@ impl Job {
         if self.occasion == Occasion::EndOfRun { budget.on_all_cores() } else { budget }
     }
 
-    fn history_line(&mut self, history: &mut History) -> RatioLine {
+    fn history_line(&mut self, history: &mut History) -> (RatioLine, ShiftOptima) {
         let (start, budget) = (Instant::now(), self.budget());
         history.extend(&self.items);
         self.items.clear();
@@ -93,8 +100,10 @@ impl Job {
             Occasion::Periodic | Occasion::EndOfShift => history.improve(&budget),
         };
         let max_open = self.max_open.filter(|_| !self.has_unknown_limits);
-        let standing = Standing::new(&self.problem, max_open, bounds, self.progress.totals.capacity);
-        self.line(Scope::History, &self.progress, standing, start)
+        let reached = self.progress.totals.capacity;
+        let standing = Standing::new(&self.problem, max_open, bounds, reached);
+        let optima = ShiftOptima { bounds: Standing::tighten(&self.problem, bounds, reached), max_open };
+        (RatioLine::new(Scope::History, &self.progress, standing, start.elapsed()), optima)
     }
 
     /// Replays the window from empty bins, so that the heuristic and the solver face one problem.
@@ -107,22 +116,7 @@ impl Job {
         let window: Vec<Arrival> = self.window.iter().map(replayed).collect();
         let bounds = solve_lanes(&self.problem, &window, &budget).map(|solution| solution.bounds);
         let standing = Standing::new(&self.problem, self.max_open, bounds, run.reached());
-        Some(self.line(Scope::Window, &run.progress, standing, start))
-    }
-
-    fn line(&self, scope: Scope, progress: &Progress, standing: Standing, start: Instant) -> RatioLine {
-        let proven = progress.guarantee.as_ref();
-        RatioLine {
-            time: Time::now().to_string(),
-            scope,
-            shift: self.progress.shift,
-            heuristic: progress.heuristic.clone(),
-            items: progress.totals.items,
-            standing,
-            solve_ms: start.elapsed().as_millis() as u64,
-            guarantee: proven.map(|proven| Num(proven.ratio)),
-            guarantee_additive: proven.map(|proven| Num(proven.additive)),
-            guarantee_condition: proven.and_then(|proven| proven.condition.clone()),
-        }
+        let line = RatioLine::new(Scope::Window, &run.progress, standing, start.elapsed());
+        Some(RatioLine { shift: self.progress.shift, ..line })
     }
 }

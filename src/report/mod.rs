@@ -59,6 +59,8 @@ fn html(database: &Database, stored: &StoredShift) -> Result<String> {
         }
     })?;
     let end = stored.end.map_or(stored.started, |(time, _)| time).max(board.latest);
-    let snapshot = board.snapshot(Status::of(&core, stored.started, ratio), core.engine(), end);
+    let shadows = board.logged_shadows(core.engine().last_seq());
+    let snapshot =
+        board.snapshot(Status { shadows, ..Status::of(&core, stored.started, ratio) }, core.engine(), end);
     Ok(status::html(&snapshot, false))
 }

@@ -1,7 +1,7 @@
 //! What the page shows of a shift. Its size, and the cost of a snapshot, do not grow with the bins.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -12,6 +12,7 @@ use super::series::{Band, Throughput};
 use super::stacks::{Stack, Stacks};
 use crate::clock::Time;
 use crate::ratio_line::{RatioLine, Scope};
+use crate::shadow_status::ShadowStatus;
 
 const REJECTS: usize = 20;
 const SWAPS: usize = 100;
@@ -25,6 +26,8 @@ pub struct Board {
     history: Band,
     window: Band,
     latest_window: Option<RatioLine>,
+    /// Each shadow as of its latest line, by name.
+    shadows: BTreeMap<String, ShadowStatus>,
     heuristics: VecDeque<(u64, String)>,
     rejects: VecDeque<(u64, RejectView)>,
     /// When the latest thing happened.
@@ -100,6 +103,11 @@ impl Board {
     }
 
     pub fn ratio(&mut self, line: &RatioLine, time: Time) {
+        if let Some(score) = line.shadow {
+            let status = ShadowStatus::new(&line.heuristic, line.items, line.standing.value, score);
+            self.shadows.insert(line.heuristic.clone(), status);
+            return;
+        }
         let band = if line.scope == Scope::History { &mut self.history } else { &mut self.window };
         if let Some((low, high)) = line.standing.headline_ratio() {
             band.add(time, low, high);
@@ -108,6 +116,15 @@ impl Board {
             self.latest_window = Some(line.clone());
         }
         self.latest = self.latest.max(time);
+    }
+
+    /// The shadows of a stored shift whose last item is this one, as far as its ratio lines tell.
+    pub fn logged_shadows(&self, last_seq: u64) -> Vec<ShadowStatus> {
+        let behind = |shadow: &ShadowStatus| last_seq.saturating_sub(shadow.score.last_seq);
+        self.shadows
+            .values()
+            .map(|shadow| ShadowStatus { behind: behind(shadow), ..shadow.clone() })
+            .collect()
     }
 
     pub fn rejected(&mut self, reject: RejectView, time: Time) {

@@ -12,6 +12,7 @@ use stowd_core::{Event, Reason};
 use super::Snapshot;
 use crate::json::Num;
 use crate::ratio_line::{RatioLine, Standing};
+use crate::shadow_status::ShadowStatus;
 
 pub struct Metrics {
     registry: Registry,
@@ -25,6 +26,21 @@ pub struct Metrics {
     decisions: Histogram,
     solves: HistogramVec,
 }
+
+type ShadowReading = fn(&ShadowStatus) -> f64;
+
+const SHADOW_GAUGES: [(&str, &str, ShadowReading); 6] = [
+    ("shadow_value", "The value that a shadow has reached in this shift.", |of| of.value.0),
+    ("shadow_saving", "How much better that is than the real value on the same items.", |of| {
+        of.score.saving.0
+    }),
+    ("shadow_items", "Items of this shift that a shadow has placed.", |of| of.items as f64),
+    ("shadow_behind_items", "The latest items that a shadow has not placed.", |of| of.behind as f64),
+    ("shadow_whole_shift", "1 if a shadow began with the shift's first item.", |of| {
+        of.score.whole_shift.into()
+    }),
+    ("shadow_set_aside", "1 while a shadow is set aside for failing.", |of| of.set_aside.into()),
+];
 
 fn opts(name: &str, help: &str) -> Opts {
     Opts::new(name, help).namespace("stowd")
@@ -179,6 +195,12 @@ impl Metrics {
             for line in status.ratio.iter().chain(&snapshot.latest_window) {
                 end(&line.standing)
                     .inspect(|ratio| gauge.with_label_values(&[line.scope.name()]).set(ratio.0));
+            }
+        }
+        for (name, help, reading) in SHADOW_GAUGES {
+            let gauge = gauges(name, help, &["heuristic"])?;
+            for shadow in &status.shadows {
+                gauge.with_label_values(&[&shadow.heuristic]).set(reading(shadow));
             }
         }
         TextEncoder::new().encode_to_string(&[self.registry.gather(), now.gather()].concat())

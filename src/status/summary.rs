@@ -8,6 +8,7 @@ use stowd_core::{Core, Heuristic};
 use crate::clock::Time;
 use crate::json::{Num, ProblemText};
 use crate::ratio_line::RatioLine;
+use crate::shadow_status::ShadowStatus;
 
 #[derive(Clone, Serialize)]
 pub struct Status {
@@ -29,11 +30,13 @@ pub struct Status {
     pub connections: usize,
     /// The latest `history` line.
     pub ratio: Option<RatioLine>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shadows: Vec<ShadowStatus>,
 }
 
 impl Status {
-    /// What is known of any shift, running or stored. `max_open`, `origin` and `connections` are
-    /// left for a daemon to fill in.
+    /// What is known of any shift, running or stored. `max_open`, `origin`, `connections` and
+    /// `shadows` are left for the caller to fill in.
     pub fn of(core: &Core<impl Heuristic>, started: Time, ratio: Option<RatioLine>) -> Self {
         let (shift, engine) = (core.shift(), core.engine());
         let totals = engine.totals();
@@ -54,6 +57,7 @@ impl Status {
             lanes: engine.lanes().count(),
             connections: 0,
             ratio,
+            shadows: Vec::new(),
         }
     }
 }

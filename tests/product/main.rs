@@ -18,6 +18,7 @@ mod released_plugins;
 mod reload;
 mod serial;
 mod settings;
+mod shadows;
 mod socket;
 mod state;
 mod support;

@@ -2,10 +2,6 @@
 
 use crate::support::*;
 
-fn fields(line: &Value, keys: &str) -> Value {
-    keys.split(' ').map(|key| line[key].clone()).collect()
-}
-
 #[test]
 fn the_last_lines_cover_the_window_and_the_whole_shift() {
     let scratch = Scratch::new();

@@ -24,6 +24,7 @@ impl EventLoop {
                 }
             }
             Message::Solved(report) => self.dock.consumers.solved(report),
+            Message::ShadowLine(line) => self.dock.consumers.shadow_line(&line),
             Message::Status(answer) => _ = answer.send(self.dock.status(self.connections)),
             Message::Snapshot(answer) => {
                 self.dock.snapshot(self.connections).into_iter().for_each(|all| _ = answer.send(all))

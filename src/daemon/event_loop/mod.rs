@@ -214,7 +214,7 @@ impl EventLoop {
         let no_feeds = self.connections == 0 && self.feeds[0].is_none();
         match self.stop_by {
             Some(deadline) => no_feeds || now >= deadline,
-            None => no_feeds && self.listener.is_none() && self.dock.consumers.is_solver_idle(),
+            None => no_feeds && self.listener.is_none() && self.dock.consumers.have_finished(),
         }
     }
 

@@ -59,6 +59,11 @@ pub fn column<'a>(lines: impl IntoIterator<Item = &'a Value>, key: &str) -> Valu
     lines.into_iter().map(|line| line[key].clone()).collect()
 }
 
+/// The fields of one line that these words name, as a JSON list.
+pub fn fields(line: &Value, keys: &str) -> Value {
+    keys.split(' ').map(|key| line[key].clone()).collect()
+}
+
 /// Whole sizes from 1 to 100, one a line.
 pub fn random_feed(seed: u64, items: usize) -> String {
     let mut rng = rng(seed);

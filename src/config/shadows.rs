@@ -1,0 +1,84 @@
+//! The entries of `heuristic.shadows`, and how they become heuristics.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::Config;
+use super::value::{Raw, Reader};
+use crate::host::{Catalog, Plugin, Wanted};
+
+/// Each has a thread and bins of its own.
+const MAX_SHADOWS: usize = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ShadowEntry {
+    Name(String),
+    Library(PathBuf),
+}
+
+pub struct ShadowEntries;
+
+impl Reader for ShadowEntries {
+    type Value = Vec<ShadowEntry>;
+
+    /// An empty entry is none, so that `--shadow ''` turns off those of the file.
+    fn read(raw: Raw) -> Result<Self::Value> {
+        let texts = raw.list()?;
+        let entries = texts.iter().map(|text| text.trim()).filter(|text| !text.is_empty());
+        let entries = Vec::from_iter(entries.map(ShadowEntry::new));
+        ensure!(entries.len() <= MAX_SHADOWS, "{} shadows given; the most is {MAX_SHADOWS}", entries.len());
+        Ok(entries)
+    }
+}
+
+impl ShadowEntry {
+    fn new(text: &str) -> Self {
+        if text.contains('/') || text.ends_with(".so") {
+            Self::Library(text.into())
+        } else {
+            Self::Name(text.to_lowercase())
+        }
+    }
+
+    /// Takes a relative path as relative to this folder.
+    pub(super) fn resolve(&mut self, folder: &Path) {
+        if let Self::Library(path) = self {
+            *path = folder.join(&path);
+        }
+    }
+
+    /// What `--heuristic` or `--plugin` would ask for: the parameters go only with their own heuristic.
+    fn wanted(&self, real: &Wanted) -> Wanted {
+        let other = Wanted { path: None, params: Vec::new(), ..real.clone() };
+        match self {
+            Self::Name(name) if real.path.is_none() && real.name == *name => real.clone(),
+            Self::Library(path) if real.path.as_ref() == Some(path) => real.clone(),
+            Self::Name(name) => Wanted { name: name.clone(), ..other },
+            Self::Library(path) => Wanted { path: Some(path.clone()), ..other },
+        }
+    }
+}
+
+impl Config {
+    /// Loads each shadow, and checks it against the problem as the real heuristic is.
+    pub fn each_shadow(&self, catalog: &mut Catalog) -> Vec<Result<Plugin>> {
+        let ranked = self.input.feed.rank_column.is_some();
+        let entries = self.sections.heuristic.shadows.iter();
+        entries.map(|entry| catalog.choose(&entry.wanted(&self.wanted), ranked)).collect()
+    }
+
+    pub(super) fn load_shadows(&mut self, catalog: &mut Catalog) -> Result<()> {
+        for shadow in self.each_shadow(catalog) {
+            let shadow = shadow?;
+            let is_new = self.shadows.iter().all(|other| other.name() != shadow.name());
+            ensure!(
+                is_new,
+                "two shadows are called {}, and the log could not tell them apart",
+                shadow.name()
+            );
+            self.shadows.push(shadow);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,34 @@
+//! What a shadow is told.
+
+use std::time::Duration;
+
+use stowd_core::{Settings, Shift};
+
+use crate::host::Plugin;
+use crate::ratio_line::ShiftOptima;
+
+#[derive(Clone)]
+pub enum Step {
+    /// Start from empty bins.
+    Begin(Box<Beginning>),
+    /// Place a batch of [records](super::batch::Record).
+    Place(Vec<u8>),
+    /// Put the real core's settings in force, but for its heuristic.
+    Configure(Box<Settings<Plugin>>),
+    /// The solver has begun the job of this number, on the items so far, with this time limit.
+    SolveBegan(u64, Duration),
+    /// The job of this number has ended.
+    Solved(u64, Box<ShiftOptima>),
+}
+
+/// Where a shadow starts.
+#[derive(Clone)]
+pub struct Beginning {
+    /// The real shift, with the `seq` of the next item as its first.
+    pub shift: Shift,
+    /// Whether that item is the first of the real shift too.
+    pub is_whole_shift: bool,
+    pub settings: Settings<Plugin>,
+    /// Whether there will be solves, and so ratio lines.
+    pub has_solver: bool,
+}

@@ -1,0 +1,156 @@
+//! A shadow's thread.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use stowd_core::{Command, Core, Event, HeuristicFault, Settings};
+use stowd_solver::{Arrival, Budget, History};
+
+use super::batch::Record;
+use super::handle::Handle;
+use super::line::PendingLine;
+use super::step::{Beginning, Step};
+use crate::host::Plugin;
+use crate::json::Num;
+use crate::ratio_line::{self, RatioLine};
+use crate::shadow_status::{ShadowScore, ShadowStatus};
+use crate::text;
+
+/// Below the decision thread, but not so far that a child process on a busy machine would time out.
+const NICE: i32 = 5;
+/// The most time for one solve of a shadow's own items. It places none meanwhile.
+const OWN_TIME_LIMIT: Duration = Duration::from_millis(100);
+
+/// Takes the shadow's steps until it is dropped or set aside.
+pub fn run(shadow: &Handle, publish: impl Fn(RatioLine)) {
+    // On Linux this lowers one thread only. It fails if the whole daemon is lower already.
+    let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), NICE);
+    let (mut dock, mut pending) = (None::<ImaginaryDock<'_>>, VecDeque::<PendingLine>::new());
+    while let Some(next) = shadow.backlog.pop() {
+        let (step, real_total) = match next {
+            Ok(next) => next,
+            Err(error) => return shadow.set_aside(&format!("cannot read its backlog ({error})")),
+        };
+        match (step, &mut dock) {
+            (Step::Begin(beginning), _) => dock = Some(ImaginaryDock::new(shadow, *beginning, real_total)),
+            (_, None) => {}
+            (Step::Place(batch), Some(dock)) => dock.place(&batch),
+            (Step::Configure(settings), Some(dock)) => dock.configure(*settings),
+            (Step::SolveBegan(job, limit), Some(dock)) => {
+                pending.extend(dock.begin_line(job, limit, real_total))
+            }
+            (Step::Solved(job, optima), _) => {
+                // A job that was cut short has no result.
+                pending.retain(|line| line.job >= job);
+                if let Some(line) = pending.pop_front_if(|line| line.job == job) {
+                    publish(line.complete(&optima));
+                }
+            }
+        }
+        if let Some(dock) = &dock {
+            // It stopped in mid-batch, where the real value is not known, so its last report stands.
+            if let Some(why) = &dock.failure {
+                return shadow.set_aside(why);
+            }
+            shadow.report(dock.core.shift().number, dock.status(real_total));
+        }
+        shadow.beat();
+    }
+}
+
+/// A shadow's bins, from its first item in a shift.
+struct ImaginaryDock<'a> {
+    shadow: &'a Handle,
+    core: Core<Plugin>,
+    is_whole_shift: bool,
+    /// The real shift's total cost before that item.
+    real_total_before: u128,
+    /// The shift's optima say little of a part of it, so a shadow with a part solves that itself.
+    own_history: Option<History>,
+    fallbacks: u64,
+    /// Why the core has set the heuristic aside.
+    failure: Option<String>,
+    has_logged_fault: bool,
+}
+
+impl<'a> ImaginaryDock<'a> {
+    fn new(shadow: &'a Handle, beginning: Beginning, real_total: u128) -> Self {
+        let Beginning { shift, is_whole_shift, settings, has_solver } = beginning;
+        let settings = Settings { heuristic: shadow.plugin.clone(), ..settings };
+        let mut dock = Self {
+            shadow,
+            own_history: (has_solver && !is_whole_shift).then(|| History::new(shift.problem.clone())),
+            core: Core::resume(shift, &settings),
+            is_whole_shift,
+            real_total_before: real_total,
+            fallbacks: 0,
+            failure: None,
+            has_logged_fault: false,
+        };
+        dock.configure(settings);
+        dock
+    }
+
+    fn configure(&mut self, settings: Settings<Plugin>) {
+        self.apply(Command::Configure(&Settings { heuristic: self.shadow.plugin.clone(), ..settings }));
+    }
+
+    fn place(&mut self, mut batch: &[u8]) {
+        while let Some(record) = Record::read(&mut batch).filter(|_| self.failure.is_none()) {
+            match record {
+                Record::Tick(now) => self.apply(Command::Tick(now)),
+                Record::Item(lane, item) => {
+                    self.apply(Command::PlaceAdmitted(lane, item));
+                    if let Some(history) = &mut self.own_history {
+                        history.extend(&[Arrival { lane, max_open: self.core.engine().max_open(), item }]);
+                    }
+                }
+            }
+            self.shadow.beat();
+        }
+    }
+
+    fn apply(&mut self, command: Command<'_, Plugin>) {
+        self.core.apply(command, &mut |event| match event {
+            Event::Placed(placed) => self.fallbacks += u64::from(placed.decision.fallback),
+            Event::Fault { fault: fault @ HeuristicFault::SetAside { .. }, .. } => {
+                self.failure = Some(fault.to_string())
+            }
+            Event::Fault { heuristic, fault } if !self.has_logged_fault => {
+                self.has_logged_fault = true;
+                log::warn!("shadow {heuristic} {}", text::printable(&fault.to_string()));
+            }
+            _ => {}
+        });
+    }
+
+    /// There is no line of no items.
+    fn begin_line(&mut self, job: u64, time_limit: Duration, real_total: u128) -> Option<PendingLine> {
+        let solve = |history: &mut History| {
+            let start = Instant::now();
+            (history.improve(&Budget::new(time_limit.min(OWN_TIME_LIMIT))), start.elapsed())
+        };
+        (self.core.engine().totals().items > 0).then(|| PendingLine {
+            job,
+            problem: self.core.engine().problem().clone(),
+            max_open: self.core.engine().max_open(),
+            progress: self.core.progress(),
+            score: self.status(real_total).score,
+            own_optima: self.own_history.as_mut().map(solve),
+        })
+    }
+
+    fn status(&self, real_total: u128) -> ShadowStatus {
+        let (engine, real_total) = (self.core.engine(), real_total.saturating_sub(self.real_total_before));
+        let (problem, totals) = (engine.problem(), engine.totals());
+        let score = ShadowScore {
+            whole_shift: self.is_whole_shift,
+            first_seq: self.core.shift().first.seq,
+            last_seq: engine.last_seq(),
+            real_value: Num(problem.value(real_total)),
+            saving: ratio_line::saving(problem, totals.capacity, real_total),
+            fallbacks: self.fallbacks,
+        };
+        ShadowStatus::new(self.shadow.plugin.name(), totals.items, Num(engine.value()), score)
+    }
+}

@@ -1,0 +1,92 @@
+//! What a shadow has reached, as the ratio log, the status and the summary of a run give it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::json::Num;
+use crate::text;
+
+/// Which items a shadow has placed, and how it did beside the real bins.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct ShadowScore {
+    /// Whether `first_seq` is the shift's first item.
+    pub whole_shift: bool,
+    pub first_seq: u64,
+    /// One less than `first_seq` until it has placed an item.
+    pub last_seq: u64,
+    /// What those items added to the real value.
+    pub real_value: Num,
+    /// How much better than that the shadow's value is.
+    pub saving: Num,
+    /// Items that first fit placed because the shadow failed.
+    pub fallbacks: u64,
+}
+
+impl fmt::Display for ShadowScore {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (real, saving) = (text::number(self.real_value.0), text::number(self.saving.0.abs()));
+        match self.saving.0 {
+            0.0 => write!(f, "the same as the real value")?,
+            ..0.0 => write!(f, "{saving} worse than the real {real}")?,
+            _ => write!(f, "{saving} better than the real {real}")?,
+        }
+        if !self.whole_shift {
+            write!(f, " on items {} to {}", self.first_seq, self.last_seq)?;
+        }
+        match self.fallbacks {
+            0 => Ok(()),
+            fallbacks => write!(f, ", with first fit standing in for {fallbacks} of its items"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ShadowStatus {
+    pub heuristic: String,
+    pub items: u64,
+    pub value: Num,
+    #[serde(flatten)]
+    pub score: ShadowScore,
+    /// How many of the shift's latest items it has not placed.
+    pub behind: u64,
+    pub set_aside: bool,
+    /// Why it is set aside.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl ShadowStatus {
+    /// Of a shadow that is at work and not behind.
+    pub fn new(heuristic: &str, items: u64, value: Num, score: ShadowScore) -> Self {
+        Self { heuristic: heuristic.into(), items, value, score, behind: 0, set_aside: false, reason: None }
+    }
+
+    /// Of a shadow that has yet to reach the shift which starts with this item.
+    pub fn before_first_item(heuristic: &str, first_seq: u64) -> Self {
+        let (zero, last_seq) = (Num(0.0), first_seq.saturating_sub(1));
+        let score = ShadowScore {
+            whole_shift: true,
+            first_seq,
+            last_seq,
+            real_value: zero,
+            saving: zero,
+            fallbacks: 0,
+        };
+        Self::new(heuristic, 0, zero, score)
+    }
+}
+
+/// A sentence that starts with the shadow's name.
+impl fmt::Display for ShadowStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, value) = (text::printable(&self.heuristic), text::number(self.value.0));
+        // One that is behind covers a part too, wherever it began.
+        let score = ShadowScore { whole_shift: self.score.whole_shift && self.behind == 0, ..self.score };
+        match &self.reason {
+            Some(reason) => write!(f, "{name} {reason} and is SET ASIDE"),
+            None if self.items == 0 => write!(f, "{name} has placed no item yet"),
+            None => write!(f, "{name} would have reached {value}, {score}"),
+        }
+    }
+}
