@@ -19,8 +19,6 @@ pub struct Key {
     pub default: Option<&'static str>,
     pub flag: Option<Flag>,
     pub shape: Shape,
-    /// Whether each use of the flag gives entries of one list.
-    pub is_repeated: bool,
     pub takes_restart: bool,
 }
 
@@ -50,12 +48,17 @@ pub enum Argument {
     Implied(&'static str),
 }
 
+/// The one character that no argument can hold.
+pub const BETWEEN_USES: &str = "\0";
+
 /// How the text of a flag becomes a TOML value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
     Single,
     /// Split at commas.
     List,
+    /// A list with an entry for each use of the flag, which are joined by [`BETWEEN_USES`].
+    Repeated,
     /// `NAME=VALUE` or an inline table, which adds to the entries that were set before.
     Table,
 }
@@ -75,7 +78,6 @@ impl Key {
             default: None,
             flag: None,
             shape: Shape::Single,
-            is_repeated: false,
             takes_restart: false,
         }
     }
@@ -102,9 +104,8 @@ impl Key {
         Self { shape: Shape::List, ..self }
     }
 
-    /// A list whose flag may be repeated.
     pub const fn repeated(self) -> Self {
-        Self { is_repeated: true, ..self.list() }
+        Self { shape: Shape::Repeated, ..self }
     }
 
     pub const fn table(self) -> Self {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use super::declare::{Argument, Flag, Group, Key, Shape};
+use super::declare::{Argument, BETWEEN_USES, Flag, Group, Key, Shape};
 use super::keys::KEYS;
 
 /// A flag as it was given. Its key and its text are checked when the config is loaded.
@@ -90,7 +90,7 @@ fn argument(key: &Key, flag: Flag) -> Arg {
         }
         Argument::Named(value_name) => arg
             .value_name(value_name)
-            .action(if key.shape == Shape::Table || key.is_repeated {
+            .action(if matches!(key.shape, Shape::Table | Shape::Repeated) {
                 ArgAction::Append
             } else {
                 ArgAction::Set
@@ -117,8 +117,8 @@ impl<G: FlagGroup> FromArgMatches for Declared<G> {
         for (key, flag) in flags_of(G::GROUP) {
             let mut texts =
                 Vec::from_iter(matches.get_many::<String>(key.name).into_iter().flatten().cloned());
-            if key.is_repeated && !texts.is_empty() {
-                texts = vec![texts.join(",")];
+            if key.shape == Shape::Repeated && !texts.is_empty() {
+                texts = vec![texts.join(BETWEEN_USES)];
             }
             let of_text = |text| Given { flag: format!("--{}", flag.long), key: key.name.into(), text };
             given.extend(texts.into_iter().map(of_text));

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
-use super::declare::{Key, Shape};
+use super::declare::{BETWEEN_USES, Key, Shape};
 use super::keys::{KEYS, SECTIONS, Sections};
 use super::shadows::ShadowEntry;
 
@@ -109,6 +109,9 @@ fn flag_value(shape: Shape, text: &str) -> Result<DeValue<'static>> {
     Ok(match shape {
         Shape::Single => string(text),
         Shape::List => DeValue::Array(text.split(',').map(|each| unplaced(string(each))).collect()),
+        Shape::Repeated => {
+            DeValue::Array(text.split(BETWEEN_USES).map(|each| unplaced(string(each))).collect())
+        }
         Shape::Table if text.trim_start().starts_with('{') => {
             let table = DeValue::parse(text.trim()).map_err(|error| anyhow!("{}", error.message().trim()))?;
             as_text(table.get_ref())

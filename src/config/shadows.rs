@@ -25,11 +25,18 @@ impl Reader for ShadowEntries {
     /// An empty entry is none, so that `--shadow ''` turns off those of the file.
     fn read(raw: Raw) -> Result<Self::Value> {
         let texts = raw.list()?;
-        let entries = texts.iter().map(|text| text.trim()).filter(|text| !text.is_empty());
+        let entries =
+            texts.iter().flat_map(|text| split_names(text)).map(str::trim).filter(|text| !text.is_empty());
         let entries = Vec::from_iter(entries.map(ShadowEntry::new));
         ensure!(entries.len() <= MAX_SHADOWS, "{} shadows given; the most is {MAX_SHADOWS}", entries.len());
         Ok(entries)
     }
+}
+
+/// Commas separate names, but may be part of a path or a command.
+fn split_names(text: &str) -> Vec<&str> {
+    let is_name = |part: &str| !part.trim().contains(['/', ' ']);
+    if text.split(',').all(is_name) { text.split(',').collect() } else { vec![text] }
 }
 
 impl ShadowEntry {
