@@ -33,8 +33,8 @@ impl DryRun {
         Self { progress: core.progress(), most_open, fallbacks }
     }
 
-    /// The total size of the bins used or covered, in billionths.
+    /// The total cost of the bins used or covered, in billionths.
     pub fn reached(&self) -> u128 {
-        self.progress.totals.capacity
+        self.progress.totals.cost
     }
 }

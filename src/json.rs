@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use serde_json::value::RawValue;
-use stowd_model::{Problem, Rank, Size};
+use stowd_model::{Cost, Limits, Problem, Rank, Size, Weight};
 
-/// A size or rank with every digit, which a float could not carry.
+/// A size, rank, weight or cost with every digit, which a float could not carry.
 #[derive(Clone, Copy, Debug)]
 pub struct Exact(pub Size);
 
@@ -17,6 +17,18 @@ impl From<Size> for Exact {
 impl From<Rank> for Exact {
     fn from(rank: Rank) -> Self {
         Self(Size::from_nanos(rank.nanos()))
+    }
+}
+
+impl From<Weight> for Exact {
+    fn from(weight: Weight) -> Self {
+        Self(Size::from_nanos(weight.nanos()))
+    }
+}
+
+impl From<Cost> for Exact {
+    fn from(cost: Cost) -> Self {
+        Self(Size::from_nanos(cost.nanos()))
     }
 }
 
@@ -48,18 +60,41 @@ impl Serialize for Num {
     }
 }
 
-/// A problem as the fields `goal`, `order` and `bins`.
+/// A problem as the fields `goal`, `order` and `bins`, and one for each limit that it has. The
+/// lists have an entry for each of `bins`.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct ProblemText {
     pub goal: String,
     pub order: String,
     pub bins: Vec<Exact>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_lift: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub max_items: Vec<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub max_weight: Vec<Exact>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub costs: Vec<Exact>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub weighed: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub bears: bool,
 }
 
 impl From<&Problem> for ProblemText {
     fn from(problem: &Problem) -> Self {
-        let bins = problem.bins().iter().map(|&size| size.into()).collect();
-        Self { goal: problem.goal().to_string(), order: problem.order().to_string(), bins }
+        let Limits { max_lift, max_items, max_weight, costs, weighed, bears, .. } = problem.limits();
+        Self {
+            goal: problem.goal().to_string(),
+            order: problem.order().to_string(),
+            bins: problem.bins().iter().map(|&size| size.into()).collect(),
+            max_lift,
+            max_items,
+            max_weight: max_weight.into_iter().map(Exact::from).collect(),
+            costs: costs.into_iter().map(Exact::from).collect(),
+            weighed,
+            bears,
+        }
     }
 }
 
@@ -67,7 +102,18 @@ impl TryFrom<&ProblemText> for Problem {
     type Error = stowd_model::ProblemError;
 
     fn try_from(text: &ProblemText) -> Result<Self, Self::Error> {
-        Self::new(text.goal.parse()?, text.order.parse()?, text.bins.iter().map(|size| size.0))
+        let mut limits = Limits::default();
+        (limits.max_lift, limits.weighed, limits.bears) = (text.max_lift, text.weighed, text.bears);
+        limits.max_items.clone_from(&text.max_items);
+        limits.max_weight =
+            text.max_weight.iter().map(|weight| Weight::from_nanos(weight.0.nanos())).collect();
+        limits.costs = text.costs.iter().map(|cost| Cost::from_nanos(cost.0.nanos())).collect();
+        Self::with_limits(
+            text.goal.parse()?,
+            text.order.parse()?,
+            text.bins.iter().map(|size| size.0),
+            &limits,
+        )
     }
 }
 

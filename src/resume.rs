@@ -1,7 +1,7 @@
 //! Takes a core through a stored shift, for a daemon that starts and for a report.
 
 use anyhow::{Result, bail};
-use stowd_core::{Command, Core, Event, Settings};
+use stowd_core::{Command, Core, Event, PastEvent, Settings};
 
 use crate::clock::Time;
 use crate::host::Plugin;
@@ -25,7 +25,11 @@ pub fn replay(
     settings: &Settings<Plugin>,
     mut see: impl FnMut(Recalled<'_>, Time),
 ) -> Result<Core<Plugin>> {
-    let mut core = Core::resume(stored.shift.clone(), settings);
+    let removable = settings.removable || database.has_removals(stored)?;
+    let mut core = Core::resume(stored.shift.clone(), &Settings { removable, ..settings.clone() });
+    database.earlier_items(stored, |item| {
+        core.apply(Command::Replay(PastEvent::PlacedEarlier(item)), &mut |_| {})
+    })?;
     database.past_events(stored, |past, time| {
         let mut declined = None;
         core.apply(Command::Replay(past), &mut |event| match event {

@@ -14,6 +14,7 @@ pub fn for_core(config: &Config, heuristic: Plugin) -> Settings<Plugin> {
         max_lanes: config.input.max_lanes,
         unit: config.input.feed.unit,
         close_idle: config.close_idle,
-        keep_contents: false,
+        weight_unit: config.input.feed.weight_unit,
+        removable: false,
     }
 }

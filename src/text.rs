@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use stowd_model::Problem;
+use stowd_model::{Limit, Problem};
 
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
@@ -26,8 +26,19 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a s
     }
 }
 
+/// Such as `pack with order stack and bins of 180, 120 (max_weight 500, 300; bears)`.
 pub fn problem(problem: &Problem) -> String {
-    format!("{} with order {} and bins of {}", problem.goal(), problem.order(), list(problem.bins()))
+    let limits = problem.limits();
+    let with_values = |limit: Limit| match limit {
+        Limit::MaxLift => format!("{limit} {}", list(limits.max_lift)),
+        Limit::MaxItems => format!("{limit} {}", list(&limits.max_items)),
+        Limit::MaxWeight => format!("{limit} {}", list(&limits.max_weight)),
+        Limit::Costs => format!("{limit} {}", list(&limits.costs)),
+        _ => limit.to_string(),
+    };
+    let limits: Vec<_> = problem.limits_in_force().map(with_values).collect();
+    let limits = if limits.is_empty() { String::new() } else { format!(" ({})", limits.join("; ")) };
+    format!("{} with order {} and bins of {}{limits}", problem.goal(), problem.order(), list(problem.bins()))
 }
 
 /// At most four decimals, with no trailing zeros.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
 
-use super::{output, prose};
+use super::prose;
 use crate::config::{BadSetting, Source};
 
 /// Where the packaged service has its control socket.
@@ -41,6 +41,11 @@ enum Request {
         /// The bin's number
         bin: u64,
     },
+    /// Take a mis-scanned or fallen item out of its open bin
+    Remove {
+        /// The item's seq, from its reply
+        seq: u64,
+    },
     /// Close every bin and start a new shift
     NewShift,
     /// Reload the config and the plugin; fails with the reason if they are refused
@@ -59,6 +64,7 @@ impl Args {
             Request::Status => "status\n".into(),
             Request::Bins => "bins\n".into(),
             Request::Close { bin } => format!("close {bin}\n"),
+            Request::Remove { seq } => format!("remove {seq}\n"),
             Request::NewShift => "new-shift\n".into(),
             Request::Reload => "reload\n".into(),
             Request::Watch => "watch\n".into(),
@@ -76,7 +82,7 @@ impl Args {
                 (Some("watching"), _) => log::info!("watching {}", path.display()),
                 (Some("end"), _) => {}
                 _ if self.json => out.write_all(line.as_bytes())?,
-                (None, _) if self.command == Request::Bins => bins.push(prose::bin(&answer)),
+                (None, _) if self.command == Request::Bins => bins.push(answer.clone()),
                 (None, _) => out.write_all(prose::status(&answer).as_bytes())?,
                 _ => writeln!(out, "{}", prose::event(&answer))?,
             }
@@ -91,7 +97,7 @@ impl Args {
             log::warn!("the daemon has stopped");
         }
         if self.command == Request::Bins && !self.json {
-            output::table(out, 2, prose::BIN_COLUMNS, bins)?;
+            prose::bins(out, &bins)?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Write};
 
-use comfy_table::{CellAlignment, Table, presets};
+use comfy_table::{CellAlignment, Row, Table, presets};
 
 use crate::json::Num;
 
@@ -27,11 +27,11 @@ impl Write for Stdout {
 }
 
 /// The first `left` columns are flush left, and the rest flush right.
-pub fn table<const N: usize>(
+pub fn table<Header: Into<Row>, Cells: Into<Row>>(
     out: &mut dyn Write,
     left: usize,
-    header: [&str; N],
-    rows: impl IntoIterator<Item = [String; N]>,
+    header: Header,
+    rows: impl IntoIterator<Item = Cells>,
 ) -> io::Result<()> {
     let mut table = Table::new();
     table.load_preset(presets::NOTHING).set_header(header).add_rows(rows);

@@ -1,12 +1,19 @@
 //! The daemon's answers in words.
 
-use serde_json::Value;
+use std::io::{self, Write};
 
+use serde_json::Value;
+use stowd_model::Problem;
+
+use super::output;
+use crate::json::ProblemText;
 use crate::ratio_line::RatioLine;
 use crate::shadow_status::ShadowStatus;
 use crate::text;
 
-pub const BIN_COLUMNS: [&str; 6] = ["bin", "lane", "items", "load", "capacity", "top"];
+const BIN_COLUMNS: [&str; 6] = ["bin", "lane", "items", "load", "capacity", "top"];
+/// Each is shown if some bin has it.
+const LIMIT_COLUMNS: [&str; 6] = ["highest_rank", "max_items", "weight", "max_weight", "bears", "cost"];
 
 fn plain(value: &Value) -> String {
     match value {
@@ -22,8 +29,16 @@ fn ratio(line: &Value) -> String {
     serde_json::from_value::<RatioLine>(line.clone()).map_or("none yet".into(), |line| line.to_string())
 }
 
-pub fn bin(bin: &Value) -> [String; 6] {
-    BIN_COLUMNS.map(|key| plain(&bin[key]))
+pub fn bins(out: &mut dyn Write, bins: &[Value]) -> io::Result<()> {
+    let in_use = LIMIT_COLUMNS.into_iter().filter(|&key| bins.iter().any(|bin| !bin[key].is_null()));
+    let columns: Vec<_> = BIN_COLUMNS.into_iter().chain(in_use).collect();
+    let rows = bins.iter().map(|bin| columns.iter().map(|&key| plain(&bin[key])).collect::<Vec<_>>());
+    output::table(out, 2, columns.clone(), rows)
+}
+
+fn problem(status: &Value) -> Option<String> {
+    let problem: ProblemText = serde_json::from_str(&status.to_string()).ok()?;
+    Some(text::problem(&Problem::try_from(&problem).ok()?))
 }
 
 pub fn status(status: &Value) -> String {
@@ -37,10 +52,7 @@ pub fn status(status: &Value) -> String {
         status["fill"].as_f64().map(|fill| format!(", mean fill {:.1}%", 100.0 * fill)).unwrap_or_default();
     let mut rows = vec![
         ("shift", format!("{}, since {}", field("shift"), field("started"))),
-        (
-            "problem",
-            format!("{} with order {} and bins of {}{limit}", field("goal"), field("order"), field("bins")),
-        ),
+        ("problem", problem(status).unwrap_or_default() + &limit),
         ("heuristic", format!("{} ({}){aside}", field("heuristic"), field("origin"))),
         ("items", format!("{} placed, {} rejected", field("items"), field("rejected"))),
         ("bins", format!("{} open, {} closed", field("open_bins"), field("closed_bins"))),
@@ -88,6 +100,18 @@ pub fn event(event: &Value) -> String {
             field("reason"),
             field("load"),
             field("capacity")
+        ),
+        "remove" => format!(
+            "item {}{} size {} removed from bin {}, {}",
+            field("seq"),
+            optional("lane"),
+            field("size"),
+            field("bin"),
+            if event["items"] == 0 {
+                "which is empty and does not count".into()
+            } else {
+                format!("load {} of {}", field("load"), field("capacity"))
+            }
         ),
         "shift" => format!("shift {} begins", field("shift")),
         "reload" if event["error"].is_string() => format!("reload refused: {}", field("error")),

@@ -10,14 +10,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use stowd_feed::{Decimal, Format, Pattern, Unit};
-use stowd_model::{Goal, Order, Size};
+use stowd_model::{Cost, Goal, Order, Size, Weight};
 
 use super::declare::Group::{Daemon, Feed, Problem};
 use super::declare::{Key, sections};
 use super::shadows::{ShadowEntries, ShadowEntry};
 use super::value::{
-    Address, BinSizes, Boolean, Count, Durability, Entries, FilePath, Folders, Lowercase, Mode, OpenBins,
-    Parsed, Reader, TimeSpan,
+    Address, BinSizes, Boolean, Count, Durability, Entries, FilePath, Folders, ListOf, Lowercase, Mode,
+    OpenBins, Parsed, Quantity, Reader, TimeSpan,
 };
 use crate::serial::LineSettings;
 
@@ -36,6 +36,18 @@ sections! {
         /// The most bins open at once in a lane [default: no limit]
         #[key(with = "OpenBins", flag(Problem, "max-open", "N"))]
         pub max_open: Option<NonZeroU32>,
+        /// Under resort, the most items that are lifted for one [default: no limit]
+        #[key(with = "Count::<u32, 0, { u32::MAX as u64 }>", flag(Problem, "max-lift", "N"))]
+        pub max_lift: Option<u32>,
+        /// The most items in a bin: one number for all bin sizes, or one for each
+        #[key(with = "ListOf::<Count<u32, 1, { u32::MAX as u64 }>>", list, flag(Problem, "max-items", "COUNTS"))]
+        pub max_items: Vec<u32>,
+        /// The most weight in a bin: one number for all bin sizes, or one for each
+        #[key(with = "ListOf::<Quantity<Weight>>", list, flag(Problem, "max-weight", "WEIGHTS"))]
+        pub max_weight: Vec<Weight>,
+        /// What each bin size costs, in the order of the sizes [default: its size]
+        #[key(with = "ListOf::<Quantity<Cost>>", list, flag(Problem, "costs", "COSTS"))]
+        pub costs: Vec<Cost>,
         /// Close a bin that has taken no item for this long
         #[key(with = "TimeSpan")]
         pub close_idle: Option<Duration>,
@@ -95,12 +107,21 @@ sections! {
         /// The column or JSON key that says how many items a row stands for
         #[key(with = "Parsed::<String>", flag(Feed, "quantity-column", "NAME"))]
         pub(super) quantity_column: Option<String>,
+        /// The column or JSON key that holds the weight; it is never guessed
+        #[key(with = "Parsed::<String>", flag(Feed, "weight-column", "NAME"))]
+        pub(super) weight_column: Option<String>,
+        /// The column or JSON key that holds the most weight that may rest on the item
+        #[key(with = "Parsed::<String>", flag(Feed, "bears-column", "NAME"))]
+        pub(super) bears_column: Option<String>,
         /// The decimal mark: point or comma
         #[key(with = "Parsed::<Decimal>", flag(Feed, "decimal", "MARK"))]
         pub(super) decimal: Option<Decimal>,
         /// The unit of the bins, to which sizes are converted: g, kg, t, lb, oz, mm, cm, m, in or ft
         #[key(with = "Parsed::<Unit>", flag(Feed, "unit", "UNIT"))]
         pub(super) unit: Option<Unit>,
+        /// The unit of max_weight, to which weights are converted: g, kg, t, lb or oz [default: --unit, if that is one]
+        #[key(with = "Parsed::<Unit>", flag(Feed, "weight-unit", "UNIT"))]
+        pub(super) weight_unit: Option<Unit>,
         /// The speed and framing of a FEED that is a serial port, such as "9600 8N1"
         #[key(with = "Parsed::<LineSettings>", flag(Daemon, "serial", "SETTINGS"), restart)]
         pub serial: Option<LineSettings>,

@@ -19,12 +19,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use stowd_model::Problem;
+use stowd_model::{Limits, Problem};
 
 use self::file::ConfigFile;
 pub use self::flags::{DaemonFlags, FeedFlags, ProblemFlags};
-use self::keys::Sections;
 pub use self::keys::{Control, Input, Ratio, State};
+use self::keys::{ProblemKeys, Sections};
 pub use self::source::{BadSetting, Source};
 pub use self::value::Durability;
 use crate::host::{Plugin, Wanted};
@@ -65,8 +65,13 @@ impl Config {
             rank_column: input.rank_column.clone(),
             lane_column: input.lane_column.clone(),
             quantity_column: input.quantity_column.clone(),
+            weight_column: input.weight_column.clone(),
+            bears_column: input.bears_column.clone(),
             decimal: input.decimal,
             unit: input.unit,
+            weight_unit: input
+                .weight_unit
+                .or(input.unit.filter(|unit| unit.is_weight() && input.weight_column.is_some())),
         };
         input.feed.check().map_err(anyhow::Error::msg)?;
         if input.feed.format == stowd_feed::Format::Bpplib && input.socket.is_some() {
@@ -77,7 +82,7 @@ impl Config {
             path: heuristic.path,
             dirs: heuristic.plugin_dirs,
             params: heuristic.params,
-            problem: Problem::new(problem.goal, problem.order, problem.bins)?,
+            problem: limited_problem(&problem, &input.feed)?,
             max_open: problem.max_open,
         };
         let config = Self {
@@ -120,4 +125,19 @@ impl Config {
         }
         Ok(())
     }
+}
+
+/// The feed's settings say whether items have weights and bear a limited one.
+fn limited_problem(keys: &ProblemKeys, feed: &stowd_feed::Options) -> Result<Problem> {
+    let mut limits = Limits::default();
+    limits.max_lift = keys.max_lift;
+    limits.max_items.clone_from(&keys.max_items);
+    limits.max_weight.clone_from(&keys.max_weight);
+    limits.costs.clone_from(&keys.costs);
+    (limits.weighed, limits.bears) = (feed.weight_column.is_some(), feed.bears_column.is_some());
+    let problem = Problem::with_limits(keys.goal, keys.order, keys.bins.iter().copied(), &limits)?;
+    if problem.is_weighed() && feed.weight_column.is_none() {
+        bail!("problem.max_weight needs input.weight_column, which is never guessed");
+    }
+    Ok(problem)
 }

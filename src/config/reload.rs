@@ -43,7 +43,7 @@ impl Config {
                 "the config file is cut short in mid-line; end its last line if it is complete"
             );
             ensure!(
-                self.problem() == new.problem(),
+                self.problem().has_same_bins(new.problem()),
                 "the config file has lost its end, which would close every open bin; \
                  if that is meant, write out the defaults of the [problem] keys that are gone"
             );

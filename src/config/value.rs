@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Deserializer};
-use stowd_model::{Goal, Order, Problem, Size};
+use stowd_model::{Goal, NumberError, Order, Problem, Size};
 
 use crate::text;
 
@@ -126,6 +126,29 @@ impl Reader for BinSizes {
         // Asking the model now gives its refusal this key's line.
         Problem::new(Goal::default(), Order::default(), sizes.iter().copied())?;
         Ok(sizes)
+    }
+}
+
+/// An exact number, such as a weight.
+pub struct Quantity<T>(PhantomData<T>);
+
+impl<T: FromStr<Err = NumberError>> Reader for Quantity<T> {
+    type Value = T;
+
+    fn read(raw: Raw) -> Result<T> {
+        let text = raw.text()?;
+        text.trim().parse().map_err(|error| anyhow!("{text:?} {error}"))
+    }
+}
+
+/// Values in the order written.
+pub struct ListOf<R>(PhantomData<R>);
+
+impl<R: Reader> Reader for ListOf<R> {
+    type Value = Vec<R::Value>;
+
+    fn read(raw: Raw) -> Result<Self::Value> {
+        raw.list()?.into_iter().map(|text| R::read(Raw::Text(text))).collect()
     }
 }
 

@@ -61,11 +61,15 @@ fn converse(mut stream: &UnixStream, mailer: &Mailer) -> io::Result<()> {
             Ok(bin) => mailer.ask(|answer| Message::Close(BinId::new(bin), answer)),
             Err(_) => Some(Err(format!("{bin:?} is not a bin number"))),
         },
+        ["remove", seq] => match seq.parse() {
+            Ok(seq) => mailer.ask(|answer| Message::Remove(seq, answer)),
+            Err(_) => Some(Err(format!("{seq:?} is not an item's seq"))),
+        },
         ["new-shift"] => mailer.ask(Message::NewShift),
         ["reload"] => mailer.ask(|answer| Message::Reload(Some(answer))),
         ["watch"] => return relay_events(stream, mailer),
         _ => Some(Err(format!(
-            "{:?} is not status, bins, close BIN, new-shift, reload or watch",
+            "{:?} is not status, bins, close BIN, remove SEQ, new-shift, reload or watch",
             command.trim()
         ))),
     };
@@ -77,12 +81,12 @@ fn converse(mut stream: &UnixStream, mailer: &Mailer) -> io::Result<()> {
 
 fn list_bins(stream: &UnixStream, mailer: &Mailer) -> io::Result<()> {
     let mut out = BufWriter::new(stream);
-    let Some(lanes) = mailer.ask(Message::Bins) else { return refuse(&mut out, STOPPING) };
+    let Some((problem, lanes)) = mailer.ask(Message::Bins) else { return refuse(&mut out, STOPPING) };
     let mut bins: Vec<_> =
         lanes.iter().flat_map(|(lane, bins)| bins.iter().map(move |bin| (lane, bin))).collect();
     bins.sort_unstable_by_key(|(_, bin)| bin.id);
     for (lane, bin) in bins {
-        out.write_all(json::line(&OpenBinLine::new(lane.as_deref(), bin)).as_bytes())?;
+        out.write_all(json::line(&OpenBinLine::new(&problem, lane.as_deref(), bin)).as_bytes())?;
     }
     out.write_all(b"{\"type\":\"end\"}\n")?;
     out.flush()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use stowd_core::{Command, Core, Event, Piece, Shift};
+use stowd_core::{Command, Core, Event, Piece, Settings, Shift};
 use stowd_feed::{Parcel, Reject};
 use stowd_model::BinId;
 
@@ -22,19 +22,27 @@ pub struct Dock {
     config: Config,
     core: Core<Plugin>,
     pub consumers: Consumers,
+    has_control: bool,
     /// The moment from which the core's time is counted.
     epoch: Instant,
 }
 
 impl Dock {
     /// Starts where the state file left off, if there is one.
-    pub fn open(config: Config, plugin: Plugin, log: LogFile, mailer: Mailer) -> Result<Self> {
+    /// Only a dock that `has_control` can be asked to remove an item, and pays for being able to.
+    pub fn open(
+        config: Config,
+        plugin: Plugin,
+        has_control: bool,
+        log: LogFile,
+        mailer: Mailer,
+    ) -> Result<Self> {
         let Some(path) = config.state.path.clone() else {
             let database = config.input.dedupe.then(Database::temporary).transpose()?;
-            return Self::resume(database, config, plugin, log, mailer);
+            return Self::resume(database, config, plugin, has_control, log, mailer);
         };
         let opened = Database::claim(&path)
-            .and_then(|database| Self::resume(Some(database), config, plugin, log, mailer));
+            .and_then(|database| Self::resume(Some(database), config, plugin, has_control, log, mailer));
         opened.with_context(|| format!("cannot use the state file {}", path.display()))
     }
 
@@ -42,6 +50,7 @@ impl Dock {
         database: Option<Database>,
         config: Config,
         plugin: Plugin,
+        has_control: bool,
         log: LogFile,
         mailer: Mailer,
     ) -> Result<Self> {
@@ -49,13 +58,13 @@ impl Dock {
             database.as_ref().map_or(Ok(None), |database| database.shift(None)).context("it is damaged")?;
         let shift =
             stored.as_ref().map_or_else(|| Shift::first(config.problem().clone()), |it| it.shift.clone());
-        let settings = settings::for_core(&config, plugin.clone());
+        let settings = Settings { removable: has_control, ..settings::for_core(&config, plugin.clone()) };
         let mut consumers =
             Consumers::new(&config, &settings, &shift, stored.as_ref().map(|it| it.started), log, mailer)?;
         let core = match database.as_ref().zip(stored.as_ref()) {
             Some((database, stored)) => {
                 // A shift on another problem ends at once, and the shadows may not support it.
-                if shift.problem.with_max_lift(config.problem().max_lift()).as_ref() == Ok(config.problem()) {
+                if shift.problem.has_same_bins(config.problem()) {
                     consumers.shadows.run(&config.shadows);
                 }
                 let core =
@@ -77,7 +86,7 @@ impl Dock {
             let (durability, dedupe) = (config.state.durability, config.input.dedupe);
             consumers.record_in(Store::new(database, durability, dedupe, &shift, consumers.started())?);
         }
-        let mut dock = Self { config: config.clone(), core, consumers, epoch: Instant::now() };
+        let mut dock = Self { config: config.clone(), core, consumers, has_control, epoch: Instant::now() };
         dock.begin_turn();
         dock.adopt(config, plugin);
         dock.consumers.commit()?;
@@ -144,6 +153,11 @@ impl Dock {
         self.obey(Command::Close(bin))
     }
 
+    /// Gives the `remove` event as JSON, or why there is none.
+    pub fn remove(&mut self, seq: u64) -> Result<String, String> {
+        self.obey(Command::Remove(seq))
+    }
+
     /// Gives the `shift` event as JSON.
     pub fn new_shift(&mut self) -> Result<String, String> {
         self.obey(Command::NewShift)
@@ -191,8 +205,8 @@ impl Dock {
     }
 
     pub fn open_bins(&self) -> BinsByLane {
-        let lanes = self.core.engine().lanes();
-        lanes.map(|(_, lane)| (lane.name().cloned(), lane.bins().copied().collect())).collect()
+        let lanes = self.core.engine().lanes().map(|(_, lane)| (lane.name().cloned(), lane.bins().collect()));
+        (self.core.shift().problem.clone(), lanes.collect())
     }
 
     /// One line for systemd's status.
@@ -228,7 +242,7 @@ impl Dock {
     /// Puts a config in force, with its plugin checked. The core goes first, so that a shift which
     /// ends here gets its last ratio lines with the heuristic that made it.
     fn adopt(&mut self, config: Config, plugin: Plugin) {
-        let settings = settings::for_core(&config, plugin);
+        let settings = Settings { removable: self.has_control, ..settings::for_core(&config, plugin) };
         self.apply(Command::Configure(&settings));
         self.consumers.configure(&config, &settings, &self.core);
         self.config = config;
@@ -241,7 +255,7 @@ impl Dock {
             consumers.hear(event, &mut Origin::nobody(&mut Vec::new()));
             match (event, &mut answer) {
                 (Event::Declined(why), _) => answer = Err((*why).to_owned()),
-                (Event::Closed { .. } | Event::ShiftBegan(_), Ok(line)) => {
+                (Event::Closed { .. } | Event::Removed(_) | Event::ShiftBegan(_), Ok(line)) => {
                     wire::write_watched(event, consumers.time(), line)
                 }
                 _ => {}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender};
 use rustix::event::{EventfdFlags, eventfd};
-use stowd_model::{Bin, BinId};
+use stowd_model::{Bin, BinId, Problem};
 
 use super::reload::PreparedReload;
 use super::watch::Watcher;
@@ -15,8 +15,8 @@ use crate::status::{Snapshot, Status};
 
 /// Where a command's line of JSON goes, or why the command was refused.
 pub type Asker = Sender<Result<String, String>>;
-/// Each lane's name and open bins.
-pub type BinsByLane = Vec<(Option<Arc<str>>, Vec<Bin>)>;
+/// The problem, and each lane's name and open bins.
+pub type BinsByLane = (Problem, Vec<(Option<Arc<str>>, Vec<Bin>)>);
 
 pub enum Message {
     Stop,
@@ -30,6 +30,7 @@ pub enum Message {
     Snapshot(Sender<Snapshot>),
     Bins(Sender<BinsByLane>),
     Close(BinId, Asker),
+    Remove(u64, Asker),
     NewShift(Asker),
     Watch(Watcher, Sender<()>),
 }

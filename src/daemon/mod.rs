@@ -69,7 +69,7 @@ pub fn run(source: Source, feed: Option<&Path>, activated: Activated) -> Result<
     let http = config.control.http.map(bind).transpose()?;
     let log = ratio::LogFile::open(&config.ratio)?;
 
-    let dock = Dock::open(config.clone(), plugin.clone(), log.clone(), mailer.clone())?;
+    let dock = Dock::open(config.clone(), plugin.clone(), control.is_some(), log.clone(), mailer.clone())?;
     log::info!("{plugin:?} will {}", text::problem(config.problem()));
     if let Some((listener, metrics)) = http.zip(dock.metrics()) {
         let mailer = mailer.clone();

@@ -1,7 +1,7 @@
 //! A row with a quantity, placed over as many turns as it takes.
 
 use stowd_core::Piece;
-use stowd_feed::{Answer, Parcel};
+use stowd_feed::{Answer, Parcel, Weighing};
 
 use super::consumers::Origin;
 use super::dock::Dock;
@@ -32,10 +32,12 @@ impl Row {
         let Some(seq) = place(parcel, first, None, turn) else { return (Answer::Refused, None) };
         let rest =
             first.next().and_then(|next| place_rest(parcel, next, seq, turn)).map(|(next, after_seq)| {
-                // If a reload changes the unit before the row ends, the core must refuse the rest.
+                // If a reload changes a unit before the row ends, the core must refuse the rest.
                 let unit = parcel.unit.or(turn.dock.config().input.feed.unit);
+                let weight_unit = turn.dock.config().input.feed.weight_unit;
+                let weighing = parcel.weighing.map(|it| Weighing { unit: it.unit.or(weight_unit), ..it });
                 let (id, lane) = (parcel.id.map(Into::into), parcel.lane.map(Into::into));
-                let parcel = Parcel { unit, id: None, lane: None, guessed_column: None, ..*parcel };
+                let parcel = Parcel { unit, weighing, id: None, lane: None, guessed_column: None, ..*parcel };
                 Self { parcel, id, lane, next, after_seq }
             });
         (if turn.pieces == 0 { Answer::Pause } else { Answer::Taken }, rest)

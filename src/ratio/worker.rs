@@ -100,7 +100,7 @@ impl Job {
             Occasion::Periodic | Occasion::EndOfShift => history.improve(&budget),
         };
         let max_open = self.max_open.filter(|_| !self.has_unknown_limits);
-        let reached = self.progress.totals.capacity;
+        let reached = self.progress.totals.cost;
         let standing = Standing::new(&self.problem, max_open, bounds, reached);
         let optima = ShiftOptima { bounds: Standing::tighten(&self.problem, bounds, reached), max_open };
         (RatioLine::new(Scope::History, &self.progress, standing, start.elapsed()), optima)

@@ -3,8 +3,10 @@
 use std::io::Write;
 
 use anyhow::Result;
+use stowd_model::Limit;
 
 use crate::store::{Database, StoredShift};
+use crate::text;
 
 /// With `excel`, it is marked up so that Excel keeps accents and leading zeros.
 pub fn write(database: &Database, stored: &StoredShift, excel: bool, out: &mut dyn Write) -> Result<()> {
@@ -12,9 +14,18 @@ pub fn write(database: &Database, stored: &StoredShift, excel: bool, out: &mut d
         out.write_all("\u{feff}".as_bytes())?;
     }
     let mut csv = csv::Writer::from_writer(out);
-    csv.write_record(["shift", "lane", "bin", "level", "seq", "id", "size", "rank", "capacity", "time"])?;
+    let problem = &stored.shift.problem;
+    let columns = [
+        ("weight", problem.is_weighed()),
+        ("bears", problem.has(Limit::Bears)),
+        ("cost", problem.has(Limit::Costs)),
+    ];
+    let always = ["shift", "lane", "bin", "level", "seq", "id", "size", "rank", "capacity", "time"];
+    csv.write_record(
+        always.into_iter().chain(columns.iter().filter(|(_, used)| *used).map(|(name, _)| *name)),
+    )?;
     database.load_list(stored, |item, time| {
-        Ok(csv.write_record([
+        let always = [
             stored.shift.number.to_string(),
             cell(item.lane.as_deref(), excel),
             item.bin.to_string(),
@@ -22,10 +33,17 @@ pub fn write(database: &Database, stored: &StoredShift, excel: bool, out: &mut d
             item.seq.to_string(),
             cell(item.id.as_deref(), excel),
             item.size.to_string(),
-            item.rank.map(|rank| rank.to_string()).unwrap_or_default(),
+            text::list(item.rank),
             item.capacity.to_string(),
             time.to_string(),
-        ])?)
+        ];
+        let of_limits = [
+            text::list(item.weights.map(|weights| weights.weight)),
+            text::list(item.weights.and_then(|weights| weights.bears)),
+            problem.cost(item.capacity).to_string(),
+        ];
+        let in_use = of_limits.into_iter().zip(columns).filter_map(|(cell, (_, used))| used.then_some(cell));
+        Ok(csv.write_record(always.into_iter().chain(in_use))?)
     })?;
     Ok(csv.flush()?)
 }

@@ -27,7 +27,7 @@ impl PendingLine {
             Some((bounds, took)) => (bounds, self.max_open, took),
             None => (of_shift.bounds, of_shift.max_open, Duration::ZERO),
         };
-        let standing = Standing::new(&self.problem, max_open, bounds, self.progress.totals.capacity);
+        let standing = Standing::new(&self.problem, max_open, bounds, self.progress.totals.cost);
         RatioLine {
             shadow: Some(self.score),
             ..RatioLine::new(Scope::Shadow, &self.progress, standing, took)

@@ -95,7 +95,7 @@ impl Shadows {
     /// Follows a core that has just put these settings in force, with these shadows from now on.
     pub fn configure(&mut self, core: &Core<Plugin>, settings: &Settings<Plugin>, wanted: &[Plugin]) {
         self.hand_over();
-        let (last_seq, total) = (core.engine().last_seq(), core.engine().totals().capacity);
+        let (last_seq, total) = (core.engine().last_seq(), core.engine().totals().cost);
         self.real = Real { last_seq, total, ..Real::at_start_of(core.shift(), settings) };
         self.tell_settings();
         self.run(wanted);

@@ -148,7 +148,7 @@ impl<'a> ImaginaryDock<'a> {
             first_seq: self.core.shift().first.seq,
             last_seq: engine.last_seq(),
             real_value: Num(problem.value(real_total)),
-            saving: ratio_line::saving(problem, totals.capacity, real_total),
+            saving: ratio_line::saving(problem, totals.cost, real_total),
             fallbacks: self.fallbacks,
         };
         ShadowStatus::new(self.shadow.plugin.name(), totals.items, Num(engine.value()), score)

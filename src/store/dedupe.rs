@@ -1,4 +1,4 @@
-//! Finds what became of an id that is sent again.
+//! Finds what became of an id that is sent again. An item that was removed is as if it had never come.
 
 use anyhow::Result;
 use rusqlite::{Connection, OptionalExtension, Params, Statement};
@@ -6,7 +6,7 @@ use stowd_core::{Decision, Piece};
 
 use super::file::prepare_lasting;
 use super::notes::PiecesNote;
-use super::row::{self, COLUMNS};
+use super::row::{self, NOT_REMOVED};
 
 /// Only a run with `dedupe` pays for them, so they are no part of the schema.
 pub const INDEXES: &str = "
@@ -17,24 +17,29 @@ pub struct Lookups<'a> {
     latest: Statement<'a>,
     next: Statement<'a>,
     row: Statement<'a>,
+    removed_after: Statement<'a>,
 }
 
 impl<'a> Lookups<'a> {
     pub fn new(sql: &'a Connection) -> Result<Self> {
+        let columns = row::columns(true);
         Ok(Self {
             latest: prepare_lasting(
                 sql,
-                &format!("SELECT {COLUMNS} FROM items WHERE id = ? ORDER BY seq DESC LIMIT 1"),
+                &format!("SELECT {columns} FROM items WHERE id = ? {NOT_REMOVED} ORDER BY seq DESC LIMIT 1"),
             )?,
             next: prepare_lasting(
                 sql,
-                &format!("SELECT {COLUMNS} FROM items WHERE id = ? AND seq > ? ORDER BY seq LIMIT 1"),
+                &format!(
+                    "SELECT {columns} FROM items WHERE id = ? {NOT_REMOVED} AND seq > ? ORDER BY seq LIMIT 1"
+                ),
             )?,
             row: prepare_lasting(
                 sql,
                 "SELECT body FROM events WHERE kind = 'pieces' AND json_extract(body, '$.id') = ?
                  ORDER BY rowid DESC LIMIT 1",
             )?,
+            removed_after: prepare_lasting(sql, "SELECT 1 FROM removals WHERE seq = ? AND after_seq >= ?")?,
         })
     }
 
@@ -53,17 +58,23 @@ impl<'a> Lookups<'a> {
             return Ok(Some(latest));
         };
         let PiecesNote { first_seq, pieces, .. } = serde_json::from_str(&body)?;
-        // Retention may have deleted the start of the row, and not yet its note.
-        let first =
-            decision(&mut self.next, (id, first_seq as i64 - 1))?.filter(|first| first.seq == first_seq);
-        Ok(Some(
-            first.map_or(latest, |first| Decision { piece: Some(Piece { number: 1, of: pieces }), ..first }),
-        ))
+        let Some(first) = decision(&mut self.next, (id, first_seq as i64 - 1))? else {
+            return Ok(Some(latest));
+        };
+        // The row's first piece may have been removed, and then the next stands in. Or retention has
+        // deleted the start of the row, and not yet its note.
+        let is_of_row =
+            first.seq == first_seq || self.removed_after.exists([first_seq as i64, first.seq as i64])?;
+        Ok(Some(if is_of_row {
+            Decision { piece: Some(Piece { number: 1, of: pieces }), ..first }
+        } else {
+            latest
+        }))
     }
 }
 
 fn decision(query: &mut Statement<'_>, values: impl Params) -> Result<Option<Decision<'static>>> {
     let mut rows = query.query(values)?;
     let Some(row) = rows.next()? else { return Ok(None) };
-    Ok(Some(row::read(row, &mut Vec::new())?.0.to_static()))
+    Ok(Some(row::read(row, true, &mut Vec::new())?.0.to_static()))
 }

@@ -19,7 +19,7 @@ use crate::config::Durability;
 /// "STOW".
 const APPLICATION: i32 = 0x5354_4f57;
 /// `MIGRATIONS[n]` takes format `n` to `n + 1`. A released entry is never edited.
-const MIGRATIONS: &[&str] = &[include_str!("schema.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("format_1.sql"), include_str!("format_2.sql")];
 const MAGIC: &[u8] = b"SQLite format 3\0";
 
 /// Nothing is written to the file before [`Database::prepare`].

@@ -1,6 +1,6 @@
 //! The state file, in SQLite. It records the core's events, and reads them back for a replay.
 //!
-//! What is written is the file's format, which `schema.sql` and `docs/state.md` state. It is defined
+//! What is written is the file's format, which the `format_*.sql` files and `docs/state.md` state. It is defined
 //! here alone, so a reply can change without changing the file.
 
 mod dedupe;
@@ -9,11 +9,12 @@ mod notes;
 mod read;
 mod retention;
 mod row;
+mod shift_row;
 mod steady_clock;
 mod upkeep;
 mod wal;
 mod write;
 
 pub use file::Database;
-pub use read::StoredShift;
+pub use shift_row::StoredShift;
 pub use write::Store;

@@ -16,6 +16,8 @@ pub enum NoteKind {
     Reject,
     /// A [`MaxOpenNote`].
     MaxOpen,
+    /// A [`MaxLiftNote`].
+    MaxLift,
     /// A [`PiecesNote`].
     Pieces,
     /// The shift's latest [`Reading`](super::steady_clock::Reading) of the steady clock.
@@ -29,6 +31,7 @@ impl NoteKind {
             Self::Heuristic => "heuristic",
             Self::Reject => "reject",
             Self::MaxOpen => "max_open",
+            Self::MaxLift => "max_lift",
             Self::Pieces => "pieces",
             Self::Clock => "clock",
         }
@@ -51,6 +54,13 @@ pub struct RejectNote {
 pub struct MaxOpenNote {
     pub after_seq: u64,
     pub max_open: Option<NonZeroU32>,
+}
+
+/// The limit on lifting, for the items after this one.
+#[derive(Serialize, Deserialize)]
+pub struct MaxLiftNote {
+    pub after_seq: u64,
+    pub max_lift: Option<u32>,
 }
 
 /// A row with an id and several pieces. They are the items with that id from `first_seq` on, in order,

@@ -2,29 +2,17 @@
 
 use anyhow::{Context, Result, ensure};
 use rusqlite::OptionalExtension;
-use stowd_core::{Decision, Numbers, PastEvent, Reason, Shift};
+use stowd_core::{Decision, PastEvent, Reason, Shift};
 use stowd_model::{BinId, Order};
 
-use super::Database;
-use super::notes::{MaxOpenNote, NoteKind, RejectNote};
-use super::row::{self, COLUMNS};
+use super::notes::{MaxLiftNote, MaxOpenNote, NoteKind, RejectNote};
+use super::row;
 use super::steady_clock::SteadyClock;
+use super::{Database, StoredShift};
 use crate::clock::Time;
-use crate::json::ProblemText;
 
-/// A row of `shifts`.
-pub struct StoredShift {
-    pub shift: Shift,
-    pub started: Time,
-    /// When it ended, and one past its last `seq`.
-    pub end: Option<(Time, u64)>,
-}
-
-impl StoredShift {
-    fn seq_range(&self) -> [i64; 2] {
-        [self.shift.first.seq as i64, self.end.map_or(i64::MAX, |(_, seq)| seq as i64)]
-    }
-}
+/// How many items of earlier shifts are read for a heuristic to learn from, over all lanes.
+const EARLIER_ITEMS: i64 = 32_768;
 
 /// Something that happened between two items.
 struct BetweenItems {
@@ -43,22 +31,36 @@ impl Database {
             .sql
             .prepare("SELECT * FROM shifts WHERE shift = coalesce(?, (SELECT max(shift) FROM shifts))")?;
         let mut rows = query.query([number.map(|number| number as i64)])?;
-        let Some(row) = rows.next()? else { return Ok(None) };
-        let number = |column: &str| -> Result<u64> { Ok(row.get::<_, i64>(column)?.try_into()?) };
-        let bins = serde_json::from_str(&row.get::<_, String>("bins")?)?;
-        let shift = Shift {
-            number: number("shift")?,
-            problem: (&ProblemText { goal: row.get("goal")?, order: row.get("stacking")?, bins })
-                .try_into()?,
-            unit: row.get::<_, Option<String>>("unit")?.map(|unit| unit.parse()).transpose()?,
-            first: Numbers { seq: number("first_seq")?, bin: number("first_bin")? },
-            rejected: number("rejected")?,
-        };
-        let end = number("ended_ms").ok().map(Time).zip(number("end_seq").ok());
-        Ok(Some(StoredShift { shift, started: Time(number("started_ms")?), end }))
+        rows.next()?.map(StoredShift::read).transpose()
     }
 
-    /// The shift's items, with its closings and changes of `max_open` in their places among them.
+    /// The latest items of the shifts before this one, oldest first, as far back as they had its problem.
+    pub fn earlier_items(&self, stored: &StoredShift, mut see: impl FnMut(&Decision<'_>)) -> Result<()> {
+        let Shift { number, problem, unit, weight_unit, first, .. } = &stored.shift;
+        let end = first.seq as i64;
+        let mut start = end;
+        let mut query = self.sql.prepare("SELECT * FROM shifts WHERE shift < ? ORDER BY shift DESC")?;
+        for earlier in query.query_and_then([*number as i64], StoredShift::read)? {
+            let earlier = earlier?.shift;
+            if end - start >= EARLIER_ITEMS || !earlier.can_go_on(problem, *unit, *weight_unit) {
+                break;
+            }
+            start = earlier.first.seq as i64;
+        }
+        let mut query = self.sql.prepare(&select_items(stored, "ORDER BY seq"))?;
+        let (mut rows, mut closed) = (query.query([start.max(end - EARLIER_ITEMS), end])?, Vec::new());
+        while let Some(row) = rows.next()? {
+            see(&row::read(row, problem.is_weighed(), &mut closed)?.0);
+        }
+        Ok(())
+    }
+
+    /// Whether any of the shift's items was taken out again.
+    pub fn has_removals(&self, stored: &StoredShift) -> Result<bool> {
+        Ok(!self.removals(stored)?.is_empty())
+    }
+
+    /// The shift's items, with its closings, removals and changes of limits in their places among them.
     /// Its heuristics come last, since the file does not say between which items they took over.
     pub fn past_events(
         &self,
@@ -66,16 +68,16 @@ impl Database {
         mut see: impl FnMut(PastEvent<'_>, Time) -> Result<()>,
     ) -> Result<()> {
         let mut between = self.between_items(stored)?.into_iter().peekable();
-        let mut query = self
-            .sql
-            .prepare(&format!("SELECT {COLUMNS} FROM items WHERE seq >= ? AND seq < ? ORDER BY seq"))?;
+        let mut query = self.sql.prepare(&select_items(stored, "ORDER BY seq"))?;
+        let is_weighed = stored.shift.problem.is_weighed();
         let (mut rows, mut closed) = (query.query(stored.seq_range())?, Vec::new());
         for seq in stored.shift.first.seq.. {
             while let Some(next) = between.next_if(|next| next.after_seq < seq) {
                 see(next.event, next.time)?;
             }
             let Some(row) = rows.next()? else { break };
-            let (decision, time) = row::read(row, &mut closed).with_context(|| format!("item {seq}"))?;
+            let (decision, time) =
+                row::read(row, is_weighed, &mut closed).with_context(|| format!("item {seq}"))?;
             see(PastEvent::Placed(&decision), time)?;
         }
         ensure!(between.next().is_none(), "the latest items are missing");
@@ -103,13 +105,13 @@ impl Database {
     ) -> Result<()> {
         let resorted = stored.shift.problem.order() == Order::Resort;
         let by_rank = if resorted { "coalesce(rank, size) DESC," } else { "" };
-        let query =
-            format!("SELECT {COLUMNS} FROM items WHERE seq >= ? AND seq < ? ORDER BY bin, {by_rank} seq");
-        let mut query = self.sql.prepare(&query)?;
+        let still_there = if self.has_removals(stored)? { row::NOT_REMOVED } else { "" };
+        let mut query =
+            self.sql.prepare(&select_items(stored, &format!("{still_there} ORDER BY bin, {by_rank} seq")))?;
         let mut rows = query.query(stored.seq_range())?;
         let (mut closed, mut below) = (Vec::new(), (BinId::new(0), 0));
         while let Some(row) = rows.next()? {
-            let (mut item, time) = row::read(row, &mut closed)?;
+            let (mut item, time) = row::read(row, stored.shift.problem.is_weighed(), &mut closed)?;
             item.level = if below.0 == item.bin { below.1 + 1 } else { 1 };
             below = (item.bin, item.level);
             see(&item, time)?;
@@ -142,7 +144,14 @@ impl Database {
             let event = PastEvent::Closed(BinId::new(number(1)?), reason);
             Ok(BetweenItems { after_seq: number(0)?, event, time: Time(number(3)?) })
         })?;
-        let mut all = closings.collect::<Result<Vec<_>>>()?;
+        // Between the same two items, a bin loses an item before it closes.
+        let mut all = self.removals(stored)?;
+        all.extend(closings.collect::<Result<Vec<_>>>()?);
+        self.notes(stored, NoteKind::MaxLift, |body, time| {
+            let MaxLiftNote { after_seq, max_lift } = serde_json::from_str(body)?;
+            all.push(BetweenItems { after_seq, event: PastEvent::MaxLiftChanged(max_lift), time });
+            Ok(())
+        })?;
         self.notes(stored, NoteKind::MaxOpen, |body, time| {
             let MaxOpenNote { after_seq, max_open } = serde_json::from_str(body)?;
             all.push(BetweenItems { after_seq, event: PastEvent::MaxOpenChanged(max_open), time });
@@ -150,6 +159,23 @@ impl Database {
         })?;
         all.sort_by_key(|each| each.after_seq);
         Ok(all)
+    }
+
+    fn removals(&self, stored: &StoredShift) -> Result<Vec<BetweenItems>> {
+        if self.format < 2 {
+            return Ok(Vec::new());
+        }
+        let mut query =
+            self.sql.prepare("SELECT after_seq, seq, time_ms FROM removals WHERE seq >= ? AND seq < ?")?;
+        let removals = query.query_and_then(stored.seq_range(), |row| {
+            let number = |column| row.get::<_, i64>(column).map(|number| number as u64);
+            Ok(BetweenItems {
+                after_seq: number(0)?,
+                event: PastEvent::Removed(number(1)?),
+                time: Time(number(2)?),
+            })
+        })?;
+        removals.collect()
     }
 
     /// The bodies of the shift's notes of one kind, oldest first.
@@ -168,4 +194,10 @@ impl Database {
         }
         Ok(())
     }
+}
+
+/// Selects a range of `seq`, with the columns that a shift like this one uses.
+fn select_items(like: &StoredShift, rest: &str) -> String {
+    let columns = row::columns(like.shift.problem.is_weighed());
+    format!("SELECT {columns} FROM items WHERE seq >= ? AND seq < ? {rest}")
 }

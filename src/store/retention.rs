@@ -46,9 +46,12 @@ pub fn delete_shifts(sql: &Connection, retention: Duration, now: Reading) -> Res
 /// Deletes a slice of the rows whose shifts are gone, and says whether there were any.
 pub fn delete_rows(sql: &Connection) -> Result<bool> {
     let mut deleted = 0;
-    for (table, column, first) in
-        [("items", "seq", "first_seq"), ("closings", "bin", "first_bin"), ("events", "shift", "shift")]
-    {
+    for (table, column, first) in [
+        ("items", "seq", "first_seq"),
+        ("removals", "seq", "first_seq"),
+        ("closings", "bin", "first_bin"),
+        ("events", "shift", "shift"),
+    ] {
         let old =
             format!("SELECT rowid FROM {table} WHERE {column} < (SELECT min({first}) FROM shifts) LIMIT ?");
         deleted += sql.execute(&format!("DELETE FROM {table} WHERE rowid IN ({old})"), [ROWS_AT_ONCE])?;

@@ -7,21 +7,33 @@ use anyhow::{Context, Result};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Row, Statement};
 use serde::Deserialize;
-use stowd_core::{Decision, Reason};
-use stowd_model::{BinId, Rank, Size};
+use stowd_core::{Decision, Reason, Weights};
+use stowd_model::{BinId, Rank, Size, Weight};
 
 use super::file::prepare_lasting;
 use crate::clock::Time;
 
-pub const COLUMNS: &str =
+const COLUMNS: &str =
     "seq, time_ms, bin, level, size, load, capacity, closed, id, lane, rank, lifted, fallback";
-const WIDTH: usize = 13;
+/// A file of format 1 does not have these.
+const WEIGHT_COLUMNS: &str = "weight, bin_weight, bears";
+const WIDTH: usize = 16;
+/// A further condition on a row of `items`.
+pub const NOT_REMOVED: &str = "AND seq NOT IN (SELECT seq FROM removals)";
 /// Rows to a statement in a burst, which spreads the cost of starting one.
 const BATCH: usize = 64;
 
-/// Reads a row that was selected with [`COLUMNS`]; `closed` is the buffer for its list of closed bins.
+pub fn columns(with_weights: bool) -> String {
+    if with_weights { format!("{COLUMNS}, {WEIGHT_COLUMNS}") } else { COLUMNS.into() }
+}
+
+/// Reads a row that was selected with [`columns`]; `closed` is the buffer for its list of closed bins.
 #[inline]
-pub fn read<'a>(row: &'a Row<'_>, closed: &'a mut Vec<(BinId, Reason)>) -> Result<(Decision<'a>, Time)> {
+pub fn read<'a>(
+    row: &'a Row<'_>,
+    with_weights: bool,
+    closed: &'a mut Vec<(BinId, Reason)>,
+) -> Result<(Decision<'a>, Time)> {
     let optional = |column: usize| -> Result<_> {
         Ok(row.get_ref(column)?.as_i64_or_null()?.map(|number| number as u64))
     };
@@ -32,6 +44,14 @@ pub fn read<'a>(row: &'a Row<'_>, closed: &'a mut Vec<(BinId, Reason)>) -> Resul
     if let Some(list) = text(7)? {
         read_closed(list, closed)?;
     }
+    let weights = match if with_weights { optional(13)? } else { None } {
+        Some(weight) => Some(Weights {
+            weight: Weight::from_nanos(weight),
+            bin_weight: Weight::from_nanos(number(14)?),
+            bears: optional(15)?.map(Weight::from_nanos),
+        }),
+        None => None,
+    };
     let decision = Decision {
         seq: number(0)?,
         bin: BinId::new(number(2)?),
@@ -43,6 +63,7 @@ pub fn read<'a>(row: &'a Row<'_>, closed: &'a mut Vec<(BinId, Reason)>) -> Resul
         piece: None,
         lane: text(9)?.map(Cow::Borrowed),
         rank: optional(10)?.map(Rank::from_nanos),
+        weights,
         lifted: optional(11)?.map(|lifted| lifted as u32),
         fallback: optional(12)?.is_some(),
         closed: Cow::Borrowed(closed),
@@ -108,7 +129,7 @@ pub struct Inserts<'a> {
 
 impl<'a> Inserts<'a> {
     pub fn new(sql: &'a Connection, width: usize) -> Result<Self> {
-        let columns = COLUMNS.split(", ").take(width).collect::<Vec<_>>().join(", ");
+        let columns = columns(true).split(", ").take(width).collect::<Vec<_>>().join(", ");
         let row = format!("({})", vec!["?"; width].join(","));
         // A failure ends the whole transaction anyway, and saying so spares a statement journal.
         let insert = |rows| {
@@ -159,6 +180,9 @@ impl PendingRows {
             optional(decision.rank.map(Rank::nanos)),
             optional(decision.lifted.map(u64::from)),
             optional(decision.fallback.then_some(1)),
+            optional(decision.weights.map(|weights| weights.weight.nanos())),
+            optional(decision.weights.map(|weights| weights.bin_weight.nanos())),
+            optional(decision.weights.and_then(|weights| weights.bears).map(Weight::nanos)),
         ];
         if let Some(last) = cells[self.width..].iter().rposition(|cell| !matches!(cell, Cell::Null)) {
             self.width += last + 1;

@@ -7,15 +7,14 @@ use rusqlite::{Params, Statement};
 use stowd_core::{Decision, Event, Piece, Shift};
 use stowd_feed::Reject;
 
-use super::Database;
 use super::dedupe::{self, Lookups};
 use super::file::prepare_lasting;
-use super::notes::{MaxOpenNote, NoteKind, PiecesNote, RejectNote};
+use super::notes::{MaxLiftNote, MaxOpenNote, NoteKind, PiecesNote, RejectNote};
 use super::row::{Inserts, PendingRows};
 use super::upkeep::Upkeep;
+use super::{Database, shift_row};
 use crate::clock::Time;
 use crate::config::Durability;
-use crate::json::ProblemText;
 
 /// How many of a shift's latest rejects are kept.
 const KEPT_REJECTS: usize = 20;
@@ -143,6 +142,20 @@ impl Store {
                 let values = (bin, self.shift, after_seq as i64, time.0 as i64, reason);
                 self.write("INSERT INTO closings VALUES (?, ?, ?, ?, ?)", values)?;
             }
+            Event::Removed(removed) => {
+                let values = [removed.seq as i64, removed.after_seq as i64, time.0 as i64];
+                self.write("INSERT INTO removals VALUES (?, ?, ?)", values)?;
+            }
+            Event::WeightUnitSettled(unit) => {
+                self.write(
+                    "UPDATE shifts SET weight_unit = ? WHERE shift = ?",
+                    (unit.to_string(), self.shift),
+                )?;
+            }
+            Event::MaxLiftChanged { max_lift, after_seq } => {
+                let body = serde_json::to_string(&MaxLiftNote { after_seq, max_lift })?;
+                self.write_note(self.shift, NoteKind::MaxLift, &body, time)?;
+            }
             Event::UnitSettled(unit) => {
                 self.write("UPDATE shifts SET unit = ? WHERE shift = ?", (unit.to_string(), self.shift))?;
             }
@@ -167,10 +180,8 @@ impl Store {
 
     fn begin_shift(&mut self, shift: &Shift, time: Time) -> Result<()> {
         self.shift = shift.number as i64;
-        let ProblemText { goal, order, bins } = (&shift.problem).into();
-        let (seq, bin) = (shift.first.seq as i64, shift.first.bin as i64);
-        let values = (self.shift, time.0 as i64, goal, order, serde_json::to_string(&bins)?, seq, bin);
-        self.write("INSERT INTO shifts VALUES (?, ?, NULL, ?, ?, ?, NULL, ?, NULL, ?, 0)", values).map(drop)
+        self.begin()?;
+        shift_row::insert(&self.prepared.borrow_owner().sql, shift, time)
     }
 
     fn remember_reject(&mut self, &Reject { line, id, code, reason }: &Reject<'_>, time: Time) {

@@ -41,6 +41,12 @@ fn write_place(decision: &Decision<'_>, duplicate: bool, out: &mut Vec<u8>) {
     if let Some(rank) = decision.rank {
         decimal(out, r#","rank":"#, rank.nanos());
     }
+    if let Some(weights) = decision.weights {
+        decimal(out, r#","weight":"#, weights.weight.nanos());
+        if let Some(bears) = weights.bears {
+            decimal(out, r#","bears":"#, bears.nanos());
+        }
+    }
     integer(out, r#","bin":"#, decision.bin.get());
     integer(out, r#","level":"#, decision.level.into());
     if let Some(lifted) = decision.lifted {
@@ -48,6 +54,9 @@ fn write_place(decision: &Decision<'_>, duplicate: bool, out: &mut Vec<u8>) {
     }
     decimal(out, r#","load":"#, decision.load.nanos());
     decimal(out, r#","capacity":"#, decision.capacity.nanos());
+    if let Some(weights) = decision.weights {
+        decimal(out, r#","bin_weight":"#, weights.bin_weight.nanos());
+    }
     boolean(out, r#","opened":"#, decision.opened());
     if !decision.closed.is_empty() {
         write_closed(&decision.closed, out);

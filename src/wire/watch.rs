@@ -1,7 +1,7 @@
 //! What `ctl watch` shows besides replies.
 
 use serde::Serialize;
-use stowd_core::{Event, HeuristicFault, Reason};
+use stowd_core::{Event, HeuristicFault, Reason, Removed};
 use stowd_model::Bin;
 
 use crate::clock::Time;
@@ -22,6 +22,22 @@ pub enum WatchLine<'a> {
         items: u32,
         load: Exact,
         capacity: Exact,
+    },
+    /// An item that was taken out, and its bin without it.
+    Remove {
+        time: Time,
+        seq: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lane: Option<&'a str>,
+        size: Exact,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        weight: Option<Exact>,
+        bin: u64,
+        items: u32,
+        load: Exact,
+        capacity: Exact,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        bin_weight: Option<Exact>,
     },
     Shift {
         time: Time,
@@ -60,6 +76,18 @@ pub fn write_watched(event: &Event<'_>, time: Time, out: &mut Vec<u8>) {
         Event::Closed { closed, lane_name, .. } => {
             write(WatchLine::close(time, lane_name, &closed.bin, closed.reason))
         }
+        Event::Removed(&Removed { seq, item, lane_name, bin, is_weighed, .. }) => write(WatchLine::Remove {
+            time,
+            seq,
+            lane: lane_name,
+            size: item.size.into(),
+            weight: is_weighed.then(|| item.weight.into()),
+            bin: bin.id.get(),
+            items: bin.items,
+            load: bin.load.into(),
+            capacity: bin.capacity.into(),
+            bin_weight: is_weighed.then(|| bin.weight.into()),
+        }),
         Event::ShiftEnded { open_bins, .. } => {
             for (lane, bin) in open_bins() {
                 write(WatchLine::close(time, lane, &bin, Reason::Shift));

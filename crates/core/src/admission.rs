@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use stowd_feed::{Parcel, guess_remark};
-use stowd_model::Item;
+use stowd_feed::{Parcel, Weighing, guess_remark};
+use stowd_model::{Item, Limit, Weight};
 
 use crate::{Decision, Engine, Heuristic, Piece, Refusal, Shift};
 
@@ -12,9 +12,12 @@ const AMBIGUOUS: &str = "ambiguous";
 const TOO_LARGE: &str = "too_large";
 const INVALID_SIZE: &str = "invalid_size";
 const TOO_MANY_LANES: &str = "too_many_lanes";
+const MISSING_WEIGHT: &str = "missing_weight";
+const TOO_HEAVY: &str = "too_heavy";
 
 /// Every code with which the core rejects an item that its feed could read.
-pub const REJECT_CODES: &[&str] = &[ID_CONFLICT, AMBIGUOUS, TOO_LARGE, INVALID_SIZE, TOO_MANY_LANES];
+pub const REJECT_CODES: &[&str] =
+    &[ID_CONFLICT, AMBIGUOUS, TOO_LARGE, INVALID_SIZE, TOO_MANY_LANES, MISSING_WEIGHT, TOO_HEAVY];
 
 /// Why a parcel is rejected.
 pub(crate) struct Objection {
@@ -27,6 +30,7 @@ impl From<Refusal> for Objection {
     fn from(refusal: Refusal) -> Self {
         let code = match refusal {
             Refusal::TooLarge { .. } => TOO_LARGE,
+            Refusal::TooHeavy { .. } => TOO_HEAVY,
             Refusal::OutOfRange => INVALID_SIZE,
             Refusal::TooManyLanes { .. } => TOO_MANY_LANES,
         };
@@ -34,17 +38,23 @@ impl From<Refusal> for Objection {
     }
 }
 
-/// The parcel as an item, if the problem admits it and it is in the shift's unit.
+/// The parcel as an item, if the problem admits it and it is in the shift's units.
 #[inline]
 pub(crate) fn admit<H: Heuristic>(
     parcel: &Parcel<'_>,
     shift: &Shift,
     engine: &Engine<H>,
 ) -> Result<Item, Objection> {
-    let item = Item::with_rank(parcel.size, parcel.rank);
+    let mut item = Item::with_rank(parcel.size, parcel.rank);
+    if shift.problem.is_weighed() {
+        let Weighing { weight, bears, .. } = weighing(parcel, shift)?;
+        item = item.weighing(weight).bearing(bears.unwrap_or(Weight::UNLIMITED));
+    }
     Refusal::check(engine.problem(), item).map_err(|refusal| {
         let mut objection = Objection::from(refusal);
-        objection.reason.extend(parcel.guessed_column.map(guess_remark));
+        objection
+            .reason
+            .extend(parcel.guessed_column.filter(|_| objection.code != TOO_HEAVY).map(guess_remark));
         objection
     })?;
     match parcel.unit.zip(shift.unit) {
@@ -58,7 +68,25 @@ pub(crate) fn admit<H: Heuristic>(
     }
 }
 
-/// A resent id must come with the size, rank, lane and quantity that it first had.
+fn weighing(parcel: &Parcel<'_>, shift: &Shift) -> Result<Weighing, Objection> {
+    let Some(weighing) = parcel.weighing else {
+        let limit = [Limit::MaxWeight, Limit::Bears].into_iter().find(|&limit| shift.problem.has(limit));
+        let need = limit.map(|limit| format!(", and {limit} needs one")).unwrap_or_default();
+        let reason = format!("the item has no weight under input.weight_column{need}");
+        return Err(Objection { code: MISSING_WEIGHT, reason });
+    };
+    match weighing.unit.zip(shift.weight_unit) {
+        Some((unit, settled)) if unit != settled => Err(Objection {
+            code: AMBIGUOUS,
+            reason: format!(
+                "this weight is in {unit}, but the shift's are in {settled}; set input.weight_unit to convert them"
+            ),
+        }),
+        _ => Ok(weighing),
+    }
+}
+
+/// A resent id must come with the size, rank, weights, lane and quantity that it first had.
 pub(crate) fn check_resent(
     parcel: &Parcel<'_>,
     piece: Option<Piece>,
@@ -73,6 +101,11 @@ pub(crate) fn check_resent(
     let is_first = piece.is_none_or(|piece| piece.number == 1);
     same("size", Some(earlier.size), Some(parcel.size))
         .and_then(|()| same("rank", earlier.rank, parcel.rank))
+        .and_then(|()| match earlier.weights.zip(parcel.weighing) {
+            Some((was, is)) => same("weight", Some(was.weight), Some(is.weight))
+                .and_then(|()| same("bears", was.bears, is.bears)),
+            None => Ok(()),
+        })
         .and_then(|()| same("lane", quoted(earlier.lane.as_deref()), quoted(parcel.lane)))
         .and_then(
             |()| if is_first { same("quantity", quantity(earlier.piece), quantity(piece)) } else { Ok(()) },

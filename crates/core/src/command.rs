@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::time::Duration;
 
 use stowd_feed::{Parcel, Reject, Unit};
-use stowd_model::{BinId, Item, Problem};
+use stowd_model::{BinId, Item, ItemList, Problem};
 
 use crate::{Decision, LaneId, Piece, Reason};
 
@@ -24,10 +24,14 @@ pub enum Command<'a, H> {
     /// An item that the problem admits, in a lane given by number. This tries a heuristic on the
     /// items that another core has placed, or on generated ones.
     PlaceAdmitted(LaneId, Item),
+    /// Gives a lane that has no item yet what another core's has [inherited](crate::Event::Inherited).
+    Inherit(LaneId, &'a ItemList),
     /// A line that its feed could not read.
     Reject(&'a Reject<'a>),
     /// Closes a bin by hand.
     Close(BinId),
+    /// Takes the item with this `seq` out of its open bin. It needs [`Settings::removable`].
+    Remove(u64),
     /// Closes every bin and starts the next shift.
     NewShift,
     /// Puts settings in force. That swaps the heuristic if it is another or was set aside, and
@@ -43,7 +47,7 @@ pub enum Command<'a, H> {
 /// All that the core can be configured with.
 #[derive(Clone, Debug)]
 pub struct Settings<H> {
-    /// The goal, the order and the bin sizes.
+    /// The goal, the order, and the bin sizes with their limits.
     pub problem: Problem,
     /// It has been checked against the problem.
     pub heuristic: H,
@@ -53,11 +57,13 @@ pub struct Settings<H> {
     pub max_lanes: usize,
     /// The unit of the bins. With none, the first placed item that states one settles it.
     pub unit: Option<Unit>,
+    /// The unit of the weights, likewise.
+    pub weight_unit: Option<Unit>,
     /// How long a bin may go without an item before it is closed.
     pub close_idle: Option<Duration>,
-    /// Whether to keep what [`Engine::contents`](crate::Engine::contents) needs, at 24 bytes for
-    /// each item in an open bin. It takes effect at the start of a shift, or of a resume.
-    pub keep_contents: bool,
+    /// Whether to remember the items of the open bins, so that one can be removed. That takes 20
+    /// bytes for a plain item. It takes effect at the start of a shift, or of a resume.
+    pub removable: bool,
 }
 
 impl<H> Settings<H> {
@@ -69,8 +75,9 @@ impl<H> Settings<H> {
             max_open: None,
             max_lanes: usize::MAX,
             unit: None,
+            weight_unit: None,
             close_idle: None,
-            keep_contents: false,
+            removable: false,
         }
     }
 }
@@ -78,6 +85,8 @@ impl<H> Settings<H> {
 /// What a record of a shift holds. Replaying one gives the event that it was recorded from.
 #[derive(Clone, Copy, Debug)]
 pub enum PastEvent<'a> {
+    /// An item of an earlier shift, for a heuristic to learn from. These come first, and give no event.
+    PlacedEarlier(&'a Decision<'a>),
     /// An item was placed.
     Placed(&'a Decision<'a>),
     /// A bin closed for a reason that is no item.
@@ -86,4 +95,8 @@ pub enum PastEvent<'a> {
     HeuristicChanged(&'a str),
     /// This limit came into force.
     MaxOpenChanged(Option<NonZeroU32>),
+    /// This limit on lifting came into force.
+    MaxLiftChanged(Option<u32>),
+    /// The item with this `seq` was taken out of its bin.
+    Removed(u64),
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use stowd_model::{BinId, Item, Rank, Size};
+use stowd_model::{BinId, Item, Rank, Size, Weight};
 
 use crate::{Piece, Reason};
 
@@ -22,6 +22,8 @@ pub struct Decision<'a> {
     pub size: Size,
     /// Its rank, if the feed gave one.
     pub rank: Option<Rank>,
+    /// Its weight, if the problem has weights.
+    pub weights: Option<Weights>,
     /// Its bin.
     pub bin: BinId,
     /// Its position in the bin; 1 is the bottom.
@@ -38,11 +40,24 @@ pub struct Decision<'a> {
     pub fallback: bool,
 }
 
+/// The weights in a decision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Weights {
+    /// The item's.
+    pub weight: Weight,
+    /// The most that may rest on it, if there is such a limit.
+    pub bears: Option<Weight>,
+    /// The bin's, with the item in it.
+    pub bin_weight: Weight,
+}
+
 impl Decision<'_> {
     /// The item as the rules see it.
     #[inline]
     pub fn item(&self) -> Item {
-        Item::with_rank(self.size, self.rank)
+        let item = Item::with_rank(self.size, self.rank);
+        self.weights
+            .map_or(item, |it| item.weighing(it.weight).bearing(it.bears.unwrap_or(Weight::UNLIMITED)))
     }
 
     /// Whether the item was the first in its bin.

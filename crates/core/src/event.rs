@@ -3,7 +3,7 @@
 use std::num::NonZeroU32;
 
 use stowd_feed::{Reject, Unit};
-use stowd_model::{Bin, Item};
+use stowd_model::{Bin, Item, ItemList};
 use stowd_sdk::Guarantee;
 
 use crate::{Closed, Decision, HeuristicFault, LaneId, Placement, Shift, ShiftTotals};
@@ -13,6 +13,14 @@ use crate::{Closed, Decision, HeuristicFault, LaneId, Placement, Shift, ShiftTot
 pub enum Event<'a> {
     /// An item went into a bin.
     Placed(&'a Placed<'a>),
+    /// Before its first item in a shift, a lane has taken over its recent items from earlier shifts,
+    /// which its heuristic is shown.
+    Inherited {
+        /// The lane.
+        lane: LaneId,
+        /// Oldest first.
+        items: &'a ItemList,
+    },
     /// A resent id. Nothing was placed; this is what became of it the first time.
     Duplicate(&'a Decision<'a>),
     /// A line gave no item, or its item was not admitted. Only the count of rejects has changed.
@@ -28,8 +36,12 @@ pub enum Event<'a> {
         /// The `seq` of the latest item.
         after_seq: u64,
     },
+    /// An item was taken out of its bin.
+    Removed(&'a Removed<'a>),
     /// The shift's unit is known from now on.
     UnitSettled(Unit),
+    /// The unit of its weights is.
+    WeightUnitSettled(Unit),
     /// The heuristic of this name decides from now on. Every shift starts with this.
     HeuristicChanged(&'a str),
     /// The limit on a lane's open bins from now on. Every shift starts with this, except in a
@@ -38,6 +50,14 @@ pub enum Event<'a> {
     MaxOpenChanged {
         /// `None` is no limit.
         max_open: Option<NonZeroU32>,
+        /// The `seq` of the latest item.
+        after_seq: u64,
+    },
+    /// The limit on lifting from now on. Until the first of these, it is that of the problem with
+    /// which the shift began.
+    MaxLiftChanged {
+        /// `None` is no limit.
+        max_lift: Option<u32>,
         /// The `seq` of the latest item.
         after_seq: u64,
     },
@@ -58,7 +78,7 @@ pub enum Event<'a> {
     },
     /// A shift has begun, with no bins and no lanes.
     ShiftBegan(&'a Shift),
-    /// The command changed nothing, and this is why: a bin to close is not open, or a past event
+    /// The command changed nothing, and this is why: a bin or an item is not in reach, or a past event
     /// does not follow from those before it.
     Declined(&'a str),
 }
@@ -74,6 +94,25 @@ pub struct Placed<'a> {
     pub lane: LaneId,
     /// The whole state of its bin, and of those that closed.
     pub placement: &'a Placement<'a>,
+}
+
+/// An item that is out of its bin, as if it had never come. Its `seq` is not used again.
+#[derive(Debug)]
+pub struct Removed<'a> {
+    /// Its `seq`.
+    pub seq: u64,
+    /// The item.
+    pub item: Item,
+    /// Its lane.
+    pub lane: LaneId,
+    /// That lane's name.
+    pub lane_name: Option<&'a str>,
+    /// Its bin without it. A bin with no items left is gone, and counts for nothing.
+    pub bin: Bin,
+    /// Whether the problem has weights.
+    pub is_weighed: bool,
+    /// The `seq` of the latest item.
+    pub after_seq: u64,
 }
 
 /// How far a shift has come.

@@ -23,9 +23,9 @@ mod shift;
 
 pub use admission::REJECT_CODES;
 pub use command::{Command, PastEvent, Settings};
-pub use decision::Decision;
+pub use decision::{Decision, Weights};
 pub use engine::{Closed, Engine, HeuristicFault, Lane, LaneId, Placement, Reason, Refusal, ShiftTotals};
-pub use event::{Event, Placed, Progress};
+pub use event::{Event, Placed, Progress, Removed};
 pub use heuristic::{Advice, Heuristic, Instance, Target};
 pub use machine::Core;
 pub use piece::Piece;

@@ -5,14 +5,14 @@ use std::num::NonZeroU32;
 use std::time::Duration;
 
 use stowd_feed::{Parcel, Reject, Unit};
-use stowd_model::{BinId, Item, Rank, Slot};
+use stowd_model::{BinId, Item, Problem, Rank, Slot};
 
 use crate::admission::{self, Objection};
 use crate::engine::Replay;
 use crate::idle::IdleBins;
 use crate::{
     Closed, Command, Decision, Engine, Event, Heuristic, LaneId, PastEvent, Piece, Placed, Progress, Reason,
-    Settings, Shift,
+    Removed, Settings, Shift, Weights,
 };
 
 /// Where events go. The path of a placed item is generic over this instead, so that it is inlined.
@@ -86,11 +86,17 @@ impl<H: Heuristic> Core<H> {
                 let rank = item.is_ranked().then_some(item.rank);
                 self.decide(lane, item, &Labels { rank, ..Labels::default() }, emit);
             }
+            Command::Inherit(lane, items) => self.engine.inherit(lane, items),
             Command::Reject(reject) => self.reject(reject, emit),
             Command::Close(bin) => match self.engine.locate(bin) {
                 Some((lane, slot)) => self.close(lane, slot, Reason::Operator, emit),
                 None => emit(Event::Declined(&format!("bin {bin} is not open"))),
             },
+            Command::Remove(seq) => {
+                if let Err(why) = self.remove(seq, emit) {
+                    emit(Event::Declined(&why));
+                }
+            }
             Command::NewShift => self.new_shift(emit),
             Command::Configure(settings) => self.configure(settings, emit),
             Command::Tick(now) => self.tick(now, emit),
@@ -146,6 +152,9 @@ impl<H: Heuristic> Core<H> {
                 if parcel.unit.is_some() {
                     self.settle_unit(parcel.unit, emit);
                 }
+                if let Some(weighing) = parcel.weighing {
+                    self.settle_weight_unit(weighing.unit, emit);
+                }
                 self.decide(
                     lane,
                     item,
@@ -159,6 +168,9 @@ impl<H: Heuristic> Core<H> {
 
     #[inline(always)]
     fn decide(&mut self, lane: LaneId, item: Item, labels: &Labels<'_>, emit: &mut impl FnMut(Event<'_>)) {
+        if self.engine.is_unused(lane) {
+            self.tell_inherited(lane, emit);
+        }
         let placement = self.engine.place_admitted(lane, item);
         if let Some(idle) = &mut self.idle {
             idle.placed(lane, &placement, self.now);
@@ -174,6 +186,11 @@ impl<H: Heuristic> Core<H> {
             lane: labels.lane.map(Cow::Borrowed),
             size: item.size,
             rank: labels.rank,
+            weights: self.shift.problem.is_weighed().then(|| Weights {
+                weight: item.weight,
+                bears: item.bears.limit(),
+                bin_weight: placement.bin.weight,
+            }),
             bin: placement.bin.id,
             level: placement.level,
             lifted: placement.lifted,
@@ -219,6 +236,13 @@ impl<H: Heuristic> Core<H> {
         }
     }
 
+    fn settle_weight_unit(&mut self, unit: Option<Unit>, emit: Emit<'_>) {
+        if let (None, Some(unit)) = (self.shift.weight_unit, unit) {
+            self.shift.weight_unit = Some(unit);
+            emit(Event::WeightUnitSettled(unit));
+        }
+    }
+
     fn tick(&mut self, now: Duration, emit: Emit<'_>) {
         self.now = now;
         while let Some((lane, slot)) = self.idle.as_ref().and_then(|idle| idle.overdue(now)) {
@@ -235,20 +259,53 @@ impl<H: Heuristic> Core<H> {
         emit(Event::Closed { closed: &closed, lane, lane_name, after_seq });
     }
 
+    fn remove(&mut self, seq: u64, emit: Emit<'_>) -> Result<(), String> {
+        let after_seq = self.engine.last_seq();
+        let (lane, item, bin) = self.engine.remove(seq).ok_or_else(|| match seq {
+            _ if seq == 0 || seq > after_seq => format!("no item has seq {seq}"),
+            _ if seq < self.shift.first.seq => {
+                format!("item {seq} is of an earlier shift, whose bins are closed")
+            }
+            _ => format!("item {seq} is in no open bin: its bin has closed, or it has been removed"),
+        })?;
+        if bin.items == 0 {
+            self.idle.iter_mut().for_each(|idle| idle.closed(bin.id));
+            self.replay.forget(bin.id);
+        }
+        let (lane_name, is_weighed) = (self.engine.lane_name(lane), self.shift.problem.is_weighed());
+        emit(Event::Removed(&Removed { seq, item, lane, lane_name, bin, is_weighed, after_seq }));
+        Ok(())
+    }
+
+    /// Takes the shift's own problem with another `max_lift`.
+    fn change_max_lift(&mut self, problem: Problem, emit: Emit<'_>) {
+        let max_lift = problem.max_lift();
+        self.engine.change_max_lift(&problem);
+        self.shift.problem = problem;
+        emit(Event::MaxLiftChanged { max_lift, after_seq: self.engine.last_seq() });
+    }
+
     fn configure(&mut self, settings: &Settings<H>, emit: Emit<'_>) {
         self.settings = settings.clone();
         self.replay = Replay::default();
-        if !self.shift.can_go_on(&settings.problem, settings.unit) {
+        if !self.can_go_on() {
             self.change_shift(emit);
         } else {
             if self.engine.is_set_aside() || !settings.heuristic.is_same(self.engine.heuristic()) {
                 // Even a heuristic of the same name is news.
                 self.told.heuristic = None;
             }
+            if self.shift.problem != settings.problem {
+                self.change_max_lift(settings.problem.clone(), emit);
+            }
             self.engine.reconfigure(settings.max_open, settings.heuristic.clone());
             self.engine.limit_lanes(settings.max_lanes);
         }
         self.follow_settings(emit);
+    }
+
+    fn can_go_on(&self) -> bool {
+        self.shift.can_go_on(&self.settings.problem, self.settings.unit, self.settings.weight_unit)
     }
 
     /// Only new settings bring back a heuristic that was set aside.
@@ -265,22 +322,27 @@ impl<H: Heuristic> Core<H> {
     fn change_shift(&mut self, emit: Emit<'_>) {
         let progress = self.progress();
         let open_bins = || {
-            let mut bins: Vec<_> = self.engine.open_bins().map(|(lane, bin)| (lane, *bin)).collect();
+            let mut bins: Vec<_> = self.engine.open_bins().collect();
             bins.sort_unstable_by_key(|(_, bin)| bin.id);
             bins
         };
         emit(Event::ShiftEnded { progress: &progress, open_bins: &open_bins });
 
+        let is_alike = self.can_go_on();
         let (number, first) = (self.shift.number + 1, self.engine.next_numbers());
         self.shift = Shift { number, first, ..Shift::first(self.settings.problem.clone()) };
-        self.engine = Engine::new(&self.settings, first);
+        let ended = std::mem::replace(&mut self.engine, Engine::new(&self.settings, first));
+        if is_alike {
+            self.engine.learn_from(ended);
+        }
         (self.idle, self.told) = (None, Told::default());
         emit(Event::ShiftBegan(&self.shift));
     }
 
-    /// Brings the unit and the idle timer into line with the settings, and tells what is new.
+    /// Brings the units and the idle timer into line with the settings, and tells what is new.
     fn follow_settings(&mut self, emit: Emit<'_>) {
         self.settle_unit(self.settings.unit, emit);
+        self.settle_weight_unit(self.settings.weight_unit, emit);
         match (&mut self.idle, self.settings.close_idle) {
             (Some(idle), Some(limit)) => idle.limit = limit,
             (idle, limit) => *idle = limit.map(|limit| IdleBins::new(limit, &self.engine, self.now)),
@@ -291,6 +353,14 @@ impl<H: Heuristic> Core<H> {
         }
         if self.told.max_open != Some(self.settings.max_open) {
             self.tell_max_open(self.settings.max_open, emit);
+        }
+    }
+
+    #[cold]
+    fn tell_inherited(&self, lane: LaneId, emit: Emit<'_>) {
+        let items = self.engine.recent_items(lane);
+        if !items.is_empty() {
+            emit(Event::Inherited { lane, items: &items });
         }
     }
 
@@ -305,8 +375,15 @@ impl<H: Heuristic> Core<H> {
 
     fn replay(&mut self, past: PastEvent<'_>, emit: Emit<'_>) -> Result<(), String> {
         match past {
+            PastEvent::PlacedEarlier(decision) => {
+                self.engine.learn(decision.lane.as_deref(), decision.item())
+            }
             PastEvent::Placed(decision) => {
-                let (lane, placement) = self.replay.place(&mut self.engine, decision)?;
+                let lane = self.engine.recorded_lane(decision.lane.as_deref());
+                if self.engine.is_unused(lane) {
+                    self.tell_inherited(lane, emit);
+                }
+                let placement = self.replay.place(&mut self.engine, lane, decision)?;
                 emit(Event::Placed(&Placed { decision, item: decision.item(), lane, placement: &placement }));
             }
             PastEvent::Closed(bin, reason) => {
@@ -315,6 +392,12 @@ impl<H: Heuristic> Core<H> {
             }
             PastEvent::HeuristicChanged(name) => self.tell_heuristic(name.into(), emit),
             PastEvent::MaxOpenChanged(max_open) => self.tell_max_open(max_open, emit),
+            PastEvent::MaxLiftChanged(max_lift) => {
+                let problem =
+                    self.shift.problem.with_max_lift(max_lift).map_err(|error| error.to_string())?;
+                self.change_max_lift(problem, emit);
+            }
+            PastEvent::Removed(seq) => self.remove(seq, emit)?,
         }
         Ok(())
     }

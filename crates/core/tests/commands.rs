@@ -3,11 +3,12 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use rand::{Rng, SeedableRng};
 use stowd_core::{
     Advice, Command, Core, Decision, Event, Heuristic, Instance, PastEvent, Settings, Shift, Target,
 };
 use stowd_feed::{End, Options, Reader};
-use stowd_model::{Bin, BinId, Goal, Item, Order, Problem};
+use stowd_model::{Bin, BinId, Goal, Item, Limits, Order, Problem, Rank, Size, TrialBin, Weight};
 use stowd_sdk::{Guarantee, Setup};
 
 /// First fit by a scan of the open bins.
@@ -35,7 +36,7 @@ impl Heuristic for Scan {
 impl Instance for Scanning {
     fn decide(&mut self, item: Item) -> Result<Advice<'_>, String> {
         let first = self.1.iter().filter(|bin| self.0.accepts(bin, item)).min_by_key(|bin| bin.id);
-        let target = first.map_or(Target::New(self.0.largest()), |bin| Target::Open(bin.slot));
+        let target = first.map_or(Target::New(self.0.new_bin(item)), |bin| Target::Open(bin.slot));
         Ok(Advice { target, retire: &[], evict: None })
     }
 
@@ -74,6 +75,12 @@ fn describe(event: Event<'_>) -> String {
         Event::Closed { closed, after_seq, .. } => {
             format!("{} {} after {after_seq}", closed.bin.id, closed.reason)
         }
+        Event::Inherited { lane, items } => format!("lane {lane} inherits {}", items.len()),
+        Event::Removed(removed) => {
+            format!("{} leaves {} in bin {}", removed.seq, removed.bin.load, removed.bin.id)
+        }
+        Event::MaxLiftChanged { max_lift, after_seq } => format!("max_lift {max_lift:?} after {after_seq}"),
+        Event::WeightUnitSettled(unit) => format!("weight unit {unit}"),
         Event::UnitSettled(unit) => format!("unit {unit}"),
         Event::HeuristicChanged(name) => format!("heuristic {name}"),
         Event::MaxOpenChanged { max_open, after_seq } => format!("max_open {max_open:?} after {after_seq}"),
@@ -186,14 +193,83 @@ fn a_replay_gives_the_same_events_and_declines_what_does_not_follow() {
 }
 
 #[test]
-fn the_contents_of_an_open_bin_are_listed_from_the_bottom_up() {
-    for (order, first_bin) in
-        [(Order::Stack, vec![2, 4]), (Order::Resort, vec![3, 2, 4]), (Order::Free, vec![2, 3, 4])]
-    {
-        let mut core = Core::new(&Settings { keep_contents: true, ..settings(order) });
-        // The first bin is full at once, and leaves its slot to the second.
-        offer(&mut core, &mut Vec::new(), &["100", "20", "30", "20"]);
-        let seqs = |bin| Some(core.engine().contents(BinId::new(bin))?.iter().map(|&(seq, _)| seq).collect());
-        assert_eq!([seqs(1), seqs(2)], [None, Some(first_bin)], "{order}");
+fn only_an_item_in_an_open_bin_is_removed_and_an_emptied_bin_does_not_count() {
+    let mut core = Core::new(&Settings { removable: true, ..settings(Order::Stack) });
+    // The first bin is full at once, and leaves its slot to the second.
+    offer(&mut core, &mut Vec::new(), &["100", "20", "10", "30"]);
+    let mut remove = |seq| apply(&mut core, Command::Remove(seq)).concat();
+    assert_eq!([remove(3), remove(4)], ["3 leaves 20 in bin 2", "4 leaves 0 in bin 3"]);
+    for (seq, why) in [(1, "in no open bin"), (3, "in no open bin"), (0, "no item has"), (5, "no item has")] {
+        assert!(remove(seq).contains(why), "{seq}");
     }
+    assert_eq!(
+        (core.engine().value(), core.engine().totals().items, core.engine().totals().open()),
+        (2.0, 2, 1)
+    );
+    assert_eq!(offer(&mut core, &mut Vec::new(), &["15", "30"]), ["lane 0 bin 2", "lane 0 bin 4"]);
+}
+
+#[test]
+fn after_removals_and_changes_of_max_lift_each_bin_is_what_its_items_make_it() {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(5);
+    for order in [Order::Stack, Order::Resort] {
+        let mut limits = Limits::default();
+        (limits.max_items, limits.max_weight) = (vec![6], vec![Weight::from_nanos(100)]);
+        limits.bears = order == Order::Stack;
+        let problem = Problem::with_limits(Goal::Pack, order, [Size::from_nanos(100)], &limits).unwrap();
+        let mut settings =
+            Settings { removable: true, max_open: NonZeroU32::new(5), ..Settings::new(problem, Scan) };
+        let (mut core, mut placed, mut removed) = (Core::new(&settings), Vec::new(), 0);
+        for _ in 0..3000 {
+            let [size, rank, weight, bears] = [30, 9, 30, 200].map(|most| rng.random_range(1..=most));
+            let item = Item::ranked(Size::from_nanos(size), Rank::from_nanos(rank))
+                .weighing(Weight::from_nanos(weight))
+                .bearing(Weight::from_nanos(bears));
+            core.apply(Command::PlaceAdmitted(0, item), &mut |event| match event {
+                Event::Placed(it) if !it.decision.fallback => {
+                    placed.push((it.decision.seq, it.decision.bin, item))
+                }
+                event => panic!("{}", describe(event)),
+            });
+            if rng.random_bool(0.3) {
+                let at = placed.len() - 1 - rng.random_range(0..placed.len().min(30));
+                let is_open = core.engine().open_bins().any(|(_, bin)| bin.id == placed[at].1);
+                assert_eq!(apply(&mut core, Command::Remove(placed[at].0))[0].contains("leaves"), is_open);
+                removed += is_open.then(|| placed.remove(at)).iter().count();
+            }
+            if order == Order::Resort && rng.random_bool(0.05) {
+                let max_lift = rng.random_range(0..4u32).checked_sub(1);
+                settings.problem = settings.problem.with_max_lift(max_lift).unwrap();
+                assert!(
+                    apply(&mut core, Command::Configure(&settings))
+                        .iter()
+                        .all(|it| it.starts_with("max_lift"))
+                );
+            }
+            for (_, bin) in core.engine().open_bins() {
+                let mut trial = TrialBin::empty(bin.capacity);
+                (trial.bin.id, trial.bin.slot) = (bin.id, bin.slot);
+                placed.iter().filter(|it| it.1 == bin.id).for_each(|it| trial.add(&settings.problem, it.2));
+                assert_eq!(bin, trial.bin);
+            }
+        }
+        let used: std::collections::HashSet<_> = placed.iter().map(|it| it.1).collect();
+        assert!(removed > 100 && core.engine().value() == used.len() as f64);
+    }
+}
+
+#[test]
+fn a_lane_inherits_its_recent_items_while_the_problem_is_the_same() {
+    let mut core = Core::new(&settings(Order::Stack));
+    let in_a = r#"{"size":10,"lane":"A"}"#;
+    offer(&mut core, &mut Vec::new(), &["60", "50", r#"{"size":10,"lane":"B"}"#, in_a]);
+    // A shift with no items forgets nothing.
+    apply(&mut core, Command::NewShift);
+    apply(&mut core, Command::NewShift);
+    assert_eq!(
+        offer(&mut core, &mut Vec::new(), &[in_a, "5", "5"]),
+        ["lane 1 inherits 1", "lane 1 bin 5", "lane 0 inherits 2", "lane 0 bin 6", "lane 0 bin 6"]
+    );
+    apply(&mut core, Command::Configure(&settings(Order::Free)));
+    assert_eq!(offer(&mut core, &mut Vec::new(), &["5"]), ["lane 0 bin 7"]);
 }

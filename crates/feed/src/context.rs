@@ -50,6 +50,7 @@ impl FeedState {
             size,
             unit: None,
             rank: None,
+            weighing: None,
             id: None,
             lane: None,
             quantity: None,

@@ -1,6 +1,6 @@
 //! What a reader reports.
 
-use stowd_model::{Rank, Size};
+use stowd_model::{Rank, Size, Weight};
 
 use crate::Unit;
 
@@ -54,6 +54,8 @@ pub struct Parcel<'a> {
     pub unit: Option<Unit>,
     /// Present only if the line had one.
     pub rank: Option<Rank>,
+    /// Present only if the line had a weight under [`Options::weight_column`](crate::Options::weight_column).
+    pub weighing: Option<Weighing>,
     /// Not empty, and not escaped.
     pub id: Option<&'a str>,
     /// Not empty, and not escaped.
@@ -64,6 +66,18 @@ pub struct Parcel<'a> {
     /// The column of the size, if that was guessed and no item has yet been taken from the feed.
     /// A size that is refused then is a sign of a wrong guess.
     pub guessed_column: Option<&'a str>,
+}
+
+/// What an item weighs, and what it bears.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Weighing {
+    /// At most [`Weight::MAX`]; it may be zero.
+    pub weight: Weight,
+    /// The most weight that may rest on the item, if the line says.
+    pub bears: Option<Weight>,
+    /// The unit that the line or its column stated for the weight, and that both are in; `None` where
+    /// [`Options::weight_unit`](crate::Options::weight_unit) is set.
+    pub unit: Option<Unit>,
 }
 
 /// A line that gave no item.

@@ -19,6 +19,7 @@ pub(crate) enum Code {
     InvalidQuantity,
     Unstable,
     ScaleStatus,
+    InvalidWeight,
 }
 
 /// Every code that a [`Reject`](crate::Reject) from a reader can have.
@@ -35,6 +36,7 @@ pub const REJECT_CODES: &[&str] = &[
     "invalid_quantity",
     "unstable",
     "scale_status",
+    "invalid_weight",
 ];
 
 impl Code {

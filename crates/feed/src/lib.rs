@@ -50,7 +50,7 @@ mod totals;
 mod unit;
 
 pub use description::{Column, Description};
-pub use event::{Answer, End, Event, Parcel, Reject};
+pub use event::{Answer, End, Event, Parcel, Reject, Weighing};
 pub use fault::{REJECT_CODES, guess_remark};
 pub use formats::Pattern;
 pub use options::{Decimal, Format, Options, UnknownName};

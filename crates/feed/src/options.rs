@@ -25,16 +25,28 @@ pub struct Options {
     pub lane_column: Option<String>,
     /// Where a row says how many items it stands for; by default it is one.
     pub quantity_column: Option<String>,
+    /// Where the weight is. It is never guessed, since `weight` is often the size.
+    pub weight_column: Option<String>,
+    /// Where a row says how much weight may rest on its item.
+    pub bears_column: Option<String>,
     /// The decimal mark.
     pub decimal: Option<Decimal>,
     /// The unit of the bins, to which sizes in other units are converted.
     pub unit: Option<Unit>,
+    /// The unit of the weight limits, to which weights in other units are converted.
+    pub weight_unit: Option<Unit>,
 }
 
 impl Options {
     /// Says why, if these settings contradict each other.
     pub fn check(&self) -> Result<(), String> {
         let has_no_names = !matches!(self.format, Format::Auto | Format::Csv | Format::Jsonl);
+        if self.weight_column.is_none() && self.bears_column.is_some() {
+            return Err("input.bears_column needs input.weight_column, for what rests on an item".into());
+        }
+        if let Some(unit) = self.weight_unit.filter(|unit| !unit.is_weight()) {
+            return Err(format!("input.weight_unit is {unit}, which is not one of g, kg, t, lb and oz"));
+        }
         match &self.pattern {
             Some(_) if self.format != Format::Auto => {
                 Err(format!("input.pattern takes the place of a format, but input.format is {}", self.format))
@@ -42,6 +54,9 @@ impl Options {
             Some(pattern) => pattern.check(self),
             None if has_no_names && self.quantity_column.is_some() => {
                 Err(format!("input.quantity_column is set, but the format {} has no columns", self.format))
+            }
+            None if has_no_names && self.weight_column.is_some() => {
+                Err(format!("input.weight_column is set, but the format {} has no columns", self.format))
             }
             None if self.continuous && matches!(self.format, Format::Bpplib | Format::Gs1) => {
                 Err(format!("input.continuous is for scales, but input.format is {}", self.format))

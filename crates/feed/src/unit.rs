@@ -103,6 +103,11 @@ impl Unit {
         }
     }
 
+    /// Whether it measures weight, and not length.
+    pub fn is_weight(self) -> bool {
+        self.dimension() == Dimension::Weight
+    }
+
     pub(crate) fn converts_to(self, other: Self) -> bool {
         self.dimension() == other.dimension()
     }

@@ -167,6 +167,11 @@ impl Problem {
         Self::with_limits(self.goal, self.order, self.bins.iter().copied(), &limits)
     }
 
+    /// Whether both have the same bins and rules, apart from `max_lift`, which may change at any time.
+    pub fn has_same_bins(&self, other: &Self) -> bool {
+        self.with_max_lift(other.max_lift).is_ok_and(|own| own == *other)
+    }
+
     /// Pack or cover.
     #[inline]
     pub fn goal(&self) -> Goal {

@@ -31,6 +31,7 @@ impl EventLoop {
             }
             Message::Bins(answer) => _ = answer.send(self.dock.open_bins()),
             Message::Close(bin, answer) => self.answers.push((answer, self.dock.close_by_hand(bin))),
+            Message::Remove(seq, answer) => self.answers.push((answer, self.dock.remove(seq))),
             Message::NewShift(answer) => self.answers.push((answer, self.dock.new_shift())),
             Message::Watch(watcher, answer) => {
                 self.dock.consumers.watchers.add(watcher);

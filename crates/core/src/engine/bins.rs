@@ -1,42 +1,67 @@
 //! A lane's open bins, by slot.
 
-use stowd_model::{Bin, BinId, Size, Slot};
+use stowd_model::{Bin, BinId, Problem, Rank, Size, Slot, Weight};
+use stowd_sdk::PerSlot;
 
 /// Slots to a page. The table grows by pages, so that it never copies more than one.
 const PAGE: usize = 2048;
 
-/// A vacant slot holds a bin with no items.
-#[derive(Default)]
+/// What every problem needs of a bin. A vacant slot holds one with no items.
+#[derive(Clone, Copy)]
+struct Stored {
+    id: BinId,
+    capacity: Size,
+    load: Size,
+    top: Rank,
+    slot: Slot,
+    items: u32,
+}
+
+/// What only weights and `max_lift` need.
+#[derive(Clone, Copy, Default)]
+struct ForLimits {
+    weight: Weight,
+    bears: Weight,
+    highest_rank: Rank,
+}
+
 pub(super) struct OpenBins {
-    pages: Vec<Vec<Bin>>,
+    pages: Vec<Vec<Stored>>,
+    for_limits: Option<PerSlot<ForLimits>>,
     slots: u32,
     vacant: Vec<Slot>,
 }
 
 impl OpenBins {
+    pub fn new(problem: &Problem) -> Self {
+        let for_limits = (problem.is_weighed() || problem.max_lift().is_some()).then(PerSlot::default);
+        Self { pages: Vec::new(), for_limits, slots: 0, vacant: Vec::new() }
+    }
+
     pub fn len(&self) -> usize {
         self.slots as usize - self.vacant.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Bin> {
-        self.pages.iter().flatten().filter(|bin| bin.items > 0)
+    pub fn iter(&self) -> impl Iterator<Item = Bin> {
+        self.taken().map(|stored| self.whole(stored))
     }
 
-    pub fn oldest_first(&self) -> Vec<&Bin> {
-        let mut bins: Vec<_> = self.iter().collect();
-        bins.sort_unstable_by_key(|bin| bin.id);
-        bins
+    pub fn oldest_first(&self) -> impl Iterator<Item = Bin> {
+        let mut bins: Vec<_> = self.taken().collect();
+        bins.sort_unstable_by_key(|stored| stored.id);
+        bins.into_iter().map(|stored| self.whole(stored))
     }
 
-    #[inline]
-    pub fn get(&self, slot: Slot) -> Option<&Bin> {
-        self.pages.get(slot.index() / PAGE)?.get(slot.index() % PAGE).filter(|bin| bin.items > 0)
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Option<Bin> {
+        let stored = self.pages.get(slot.index() / PAGE)?.get(slot.index() % PAGE)?;
+        (stored.items > 0).then(|| self.whole(stored))
     }
 
     /// The bin in a slot that is known to be taken.
-    #[inline]
-    pub fn at(&self, slot: Slot) -> &Bin {
-        &self.pages[slot.index() / PAGE][slot.index() % PAGE]
+    #[inline(always)]
+    pub fn at(&self, slot: Slot) -> Bin {
+        self.whole(&self.pages[slot.index() / PAGE][slot.index() % PAGE])
     }
 
     /// An empty bin in a vacant slot, to be [`put`](Self::put) there once it has an item.
@@ -55,10 +80,15 @@ impl OpenBins {
 
     #[inline(always)]
     pub fn put(&mut self, bin: Bin) {
-        let page = &mut self.pages[bin.slot.index() / PAGE];
-        match page.get_mut(bin.slot.index() % PAGE) {
-            Some(slot) => *slot = bin,
-            None => page.push(bin),
+        let Bin { id, capacity, load, top, slot, items, weight, bears, highest_rank, .. } = bin;
+        let stored = Stored { id, capacity, load, top, slot, items };
+        let page = &mut self.pages[slot.index() / PAGE];
+        match page.get_mut(slot.index() % PAGE) {
+            Some(place) => *place = stored,
+            None => page.push(stored),
+        }
+        if let Some(for_limits) = &mut self.for_limits {
+            for_limits[slot] = ForLimits { weight, bears, highest_rank };
         }
     }
 
@@ -66,5 +96,30 @@ impl OpenBins {
     pub fn vacate(&mut self, slot: Slot) {
         self.pages[slot.index() / PAGE][slot.index() % PAGE].items = 0;
         self.vacant.push(slot);
+    }
+
+    /// Gives every bin another [`Bin::highest_rank`].
+    pub fn set_highest_ranks(&mut self, highest_rank: impl Fn(&Bin) -> Rank) {
+        let mut for_limits = PerSlot::default();
+        for bin in self.iter() {
+            for_limits[bin.slot] =
+                ForLimits { weight: bin.weight, bears: bin.bears, highest_rank: highest_rank(&bin) };
+        }
+        self.for_limits = Some(for_limits);
+    }
+
+    fn taken(&self) -> impl Iterator<Item = &Stored> {
+        self.pages.iter().flatten().filter(|stored| stored.items > 0)
+    }
+
+    #[inline(always)]
+    fn whole(&self, stored: &Stored) -> Bin {
+        let mut bin = Bin::new(stored.id, stored.slot, stored.capacity);
+        (bin.load, bin.top, bin.items) = (stored.load, stored.top, stored.items);
+        if let Some(for_limits) = &self.for_limits {
+            let ForLimits { weight, bears, highest_rank } = for_limits[stored.slot];
+            (bin.weight, bin.bears, bin.highest_rank) = (weight, bears, highest_rank);
+        }
+        bin
     }
 }

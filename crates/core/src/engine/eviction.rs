@@ -23,9 +23,9 @@ pub(super) struct Eviction {
 }
 
 impl Eviction {
-    pub fn new<'a>(setup: Setup, bins: impl Iterator<Item = &'a Bin>) -> Self {
+    pub fn new(setup: Setup, bins: impl Iterator<Item = Bin>) -> Self {
         let mut eviction = Self { setup, tree: vec![VACANT; 2] };
-        bins.for_each(|bin| eviction.enter(bin));
+        bins.for_each(|bin| eviction.enter(&bin));
         eviction
     }
 

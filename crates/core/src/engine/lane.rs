@@ -8,10 +8,11 @@ use stowd_sdk::{FirstFitIndex, Guarantee, Setup};
 
 use super::Common;
 use super::bins::OpenBins;
-use super::contents::Contents;
 use super::eviction::Eviction;
 use super::faults::Faults;
+use super::journal::Journal;
 use super::plan::Plan;
+use super::ranks::Ranks;
 use super::recent::RecentItems;
 use crate::{Heuristic, Instance, Target};
 
@@ -19,9 +20,14 @@ use crate::{Heuristic, Instance, Target};
 pub struct Lane<H: Heuristic> {
     name: Option<Arc<str>>,
     bins: OpenBins,
-    contents: Contents,
-    recent: RecentItems,
-    /// Whether some item's rank has differed from its size, where that matters.
+    /// Under `resort`.
+    ranks: Option<Ranks>,
+    /// If items can be removed.
+    journal: Option<Journal>,
+    pub(super) recent: RecentItems,
+    /// Whether it has taken an item in this shift.
+    used: bool,
+    /// Whether some item's rank has differed from its size.
     ranked: bool,
     // These three are indexes of `bins`. Each is built when first needed, and then told of every change.
     instance: Option<H::Instance>,
@@ -31,7 +37,7 @@ pub struct Lane<H: Heuristic> {
 
 fn setup(problem: &Problem, ranked: bool) -> Setup {
     let mut setup = Setup::new(problem.clone());
-    setup.ranked = ranked;
+    setup.ranked = ranked && setup.is_stacked();
     setup
 }
 
@@ -42,7 +48,7 @@ impl<H: Heuristic> Lane<H> {
     }
 
     /// Its open bins, in no particular order.
-    pub fn bins(&self) -> impl Iterator<Item = &Bin> {
+    pub fn bins(&self) -> impl Iterator<Item = Bin> {
         self.bins.iter()
     }
 
@@ -51,20 +57,31 @@ impl<H: Heuristic> Lane<H> {
         self.bins.len()
     }
 
-    pub(super) fn new(name: Option<Arc<str>>, contents: Contents) -> Self {
-        let (bins, recent) = (OpenBins::default(), RecentItems::default());
-        Self { name, bins, contents, recent, ranked: false, instance: None, fallback: None, eviction: None }
+    pub(super) fn new(
+        name: Option<Arc<str>>,
+        problem: &Problem,
+        removable: bool,
+        recent: RecentItems,
+    ) -> Self {
+        Self {
+            name,
+            bins: OpenBins::new(problem),
+            ranks: (problem.order() == Order::Resort).then(Ranks::default),
+            journal: removable.then(Journal::default),
+            recent,
+            used: false,
+            ranked: false,
+            instance: None,
+            fallback: None,
+            eviction: None,
+        }
     }
 
     pub(super) fn is_used(&self) -> bool {
-        !self.recent.is_empty()
+        self.used
     }
 
-    pub(super) fn contents(&self, slot: Slot) -> Option<&[(u64, Item)]> {
-        self.contents.of(self.bins.get(slot)?)
-    }
-
-    pub(super) fn get(&self, slot: Slot) -> Option<&Bin> {
+    pub(super) fn get(&self, slot: Slot) -> Option<Bin> {
         self.bins.get(slot)
     }
 
@@ -84,9 +101,11 @@ impl<H: Heuristic> Lane<H> {
     /// An index for ranks that equal sizes is simpler, so the first other rank starts afresh.
     #[inline]
     pub(super) fn notice_rank(&mut self, problem: &Problem, item: Item) {
-        if item.is_ranked() && !self.ranked && problem.order() == Order::Stack {
+        if item.is_ranked() && !self.ranked {
             self.ranked = true;
-            self.drop_indexes();
+            if problem.limits_rank() {
+                self.drop_indexes();
+            }
         }
     }
 
@@ -129,8 +148,14 @@ impl<H: Heuristic> Lane<H> {
         let mut setup = setup(&common.problem, self.ranked);
         setup.max_open = common.max_open;
         let mut instance = common.heuristic.start(setup)?;
-        self.recent.oldest_first().try_for_each(|item| instance.observe(item))?;
-        self.bins.oldest_first().into_iter().try_for_each(|bin| instance.opened(bin))?;
+        for mut item in self.recent.oldest_first() {
+            if !self.ranked {
+                // An earlier shift may have had ranks, which this instance is not set up for.
+                item.rank = item.size.into();
+            }
+            instance.observe(item)?;
+        }
+        self.bins.oldest_first().try_for_each(|bin| instance.opened(&bin))?;
         Ok(instance)
     }
 
@@ -138,10 +163,10 @@ impl<H: Heuristic> Lane<H> {
     fn first_fit(&mut self, problem: &Problem, item: Item) -> Target {
         let index = self.fallback.get_or_insert_with(|| {
             let mut index = FirstFitIndex::new(&setup(problem, self.ranked));
-            self.bins.oldest_first().into_iter().for_each(|bin| index.insert(bin));
+            self.bins.oldest_first().for_each(|bin| index.insert(&bin));
             Box::new(index)
         });
-        index.first(item).map_or(Target::New(problem.largest()), Target::Open)
+        index.first(item).map_or(Target::New(problem.new_bin(item)), Target::Open)
     }
 
     /// The next bin to evict, as long as the plan would leave more open than the limit.
@@ -171,33 +196,64 @@ impl<H: Heuristic> Lane<H> {
     #[inline(always)]
     pub(super) fn take_bin(&mut self, target: Target, new: BinId) -> Bin {
         match target {
-            Target::Open(slot) => *self.bins.at(slot),
+            Target::Open(slot) => self.bins.at(slot),
             Target::New(capacity) => self.bins.open(new, capacity),
         }
     }
 
     /// Puts the item in the bin and the bin in its slot. Under `resort`, counts the lifted items.
     #[inline(always)]
-    pub(super) fn add(&mut self, bin: &mut Bin, seq: u64, item: Item) -> Option<u32> {
-        let lifted = self.contents.add(bin, seq, item);
+    pub(super) fn add(&mut self, problem: &Problem, bin: &mut Bin, seq: u64, item: Item) -> Option<u32> {
+        let lifted = self.ranks.as_mut().map(|ranks| ranks.add(problem, bin, item.rank));
         bin.add(item);
         self.bins.put(*bin);
+        if let Some(journal) = &mut self.journal {
+            journal.add(seq, bin.slot, item, &self.bins);
+        }
         self.recent.push(item);
+        self.used = true;
         lifted
+    }
+
+    /// Takes an item out of its open bin, and gives it with that bin as its other items make it.
+    /// The indexes rely on a bin's headroom never rising, so they are built anew.
+    pub(super) fn remove(&mut self, problem: &Problem, seq: u64) -> Option<(Item, Bin)> {
+        let (slot, item, others) = self.journal.as_mut()?.remove(seq, &self.bins)?;
+        let Bin { id, capacity, .. } = self.bins.at(slot);
+        let mut bin = Bin::new(id, slot, capacity);
+        for other in others {
+            if let Some(ranks) = &mut self.ranks {
+                ranks.add(problem, &mut bin, other.rank);
+            }
+            bin.add(other);
+        }
+        if bin.items == 0 {
+            self.bins.vacate(slot)
+        } else {
+            self.bins.put(bin)
+        }
+        self.drop_indexes();
+        Some((item, bin))
+    }
+
+    pub(super) fn change_max_lift(&mut self, problem: &Problem) {
+        if let Some(ranks) = &self.ranks {
+            self.bins.set_highest_ranks(|bin| problem.highest_rank(ranks.of(bin)));
+        }
+        self.drop_indexes();
     }
 
     /// Tells the indexes what became of the bin that took the item.
     #[inline(always)]
-    pub(super) fn settle(&mut self, slot: Slot, opened: bool, closes: bool, faults: &mut Faults) {
+    pub(super) fn settle(&mut self, bin: &Bin, opened: bool, closes: bool, faults: &mut Faults) {
         if closes {
             if opened {
-                self.bins.vacate(slot)
+                self.bins.vacate(bin.slot)
             } else {
-                _ = self.close(slot, faults)
+                _ = self.close(bin.slot, faults)
             }
             return;
         }
-        let bin = self.bins.at(slot);
         if let Some(eviction) = &mut self.eviction {
             eviction.enter(bin);
         }
@@ -213,7 +269,7 @@ impl<H: Heuristic> Lane<H> {
 
     #[inline]
     pub(super) fn close(&mut self, slot: Slot, faults: &mut Faults) -> Bin {
-        let bin = *self.bins.at(slot);
+        let bin = self.bins.at(slot);
         self.bins.vacate(slot);
         if let Some(eviction) = &mut self.eviction {
             eviction.remove(slot);

@@ -6,12 +6,14 @@
 //! makes its plans from a record instead, and carries them out in the same way.
 
 mod bins;
-mod contents;
 mod eviction;
 mod faults;
+mod journal;
 mod lane;
+mod learning;
 mod placement;
 mod plan;
+mod ranks;
 mod recent;
 mod replay;
 mod totals;
@@ -23,12 +25,12 @@ use std::sync::Arc;
 use stowd_model::{Bin, BinId, Item, Problem, Slot};
 use stowd_sdk::Guarantee;
 
-use self::contents::Contents;
 use self::faults::Faults;
 pub use self::faults::HeuristicFault;
 pub use self::lane::Lane;
 pub use self::placement::{Closed, Placement, Reason, Refusal};
 use self::plan::Plan;
+use self::recent::RecentItems;
 pub(crate) use self::replay::Replay;
 pub use self::totals::ShiftTotals;
 use crate::{Heuristic, Numbers, Settings, Target};
@@ -48,8 +50,10 @@ pub struct Engine<H: Heuristic> {
     common: Common<H>,
     lanes: Vec<Lane<H>>,
     lane_ids: HashMap<Arc<str>, LaneId>,
+    /// What earlier shifts have seen of the named lanes that this one has not used yet.
+    earlier: HashMap<Arc<str>, RecentItems>,
     max_lanes: usize,
-    keep_contents: bool,
+    removable: bool,
     last_seq: u64,
     last_bin: u64,
     totals: ShiftTotals,
@@ -63,13 +67,14 @@ pub struct Engine<H: Heuristic> {
 impl<H: Heuristic> Engine<H> {
     /// An engine with no bins, which numbers its items and bins from `first`.
     pub fn new(settings: &Settings<H>, first: Numbers) -> Self {
-        let Settings { problem, heuristic, max_open, max_lanes, keep_contents, .. } = settings.clone();
+        let Settings { problem, heuristic, max_open, max_lanes, removable, .. } = settings.clone();
         let mut engine = Self {
             common: Common { problem, max_open, heuristic },
             lanes: Vec::new(),
             lane_ids: HashMap::new(),
+            earlier: HashMap::new(),
             max_lanes,
-            keep_contents,
+            removable,
             last_seq: first.seq.saturating_sub(1),
             last_bin: first.bin.saturating_sub(1),
             totals: ShiftTotals::default(),
@@ -103,7 +108,7 @@ impl<H: Heuristic> Engine<H> {
         (self.common.max_open, self.common.heuristic) = (max_open, heuristic);
         if !same || self.is_set_aside() {
             self.faults = Faults::default();
-            self.undisturbed = self.totals.items == 0;
+            self.undisturbed = !self.lanes.iter().any(Lane::is_used);
             self.lanes.iter_mut().for_each(Lane::drop_indexes);
         }
     }
@@ -134,9 +139,9 @@ impl<H: Heuristic> Engine<H> {
         &self.totals
     }
 
-    /// The total size of the bins used or covered, in largest bins.
+    /// The total cost of the bins used or covered, in largest bins.
     pub fn value(&self) -> f64 {
-        self.common.problem.value(self.totals.capacity)
+        self.common.problem.value(self.totals.cost)
     }
 
     /// Every lane that has taken an item.
@@ -150,15 +155,8 @@ impl<H: Heuristic> Engine<H> {
     }
 
     /// Every open bin with its lane's name, in no particular order.
-    pub fn open_bins(&self) -> impl Iterator<Item = (Option<&str>, &Bin)> {
+    pub fn open_bins(&self) -> impl Iterator<Item = (Option<&str>, Bin)> {
         self.lanes.iter().flat_map(|lane| lane.bins().map(|bin| (lane.name().map(AsRef::as_ref), bin)))
-    }
-
-    /// The items of a bin from the bottom up, each with its `seq`. `None` if the bin is not open, or
-    /// without [`Settings::keep_contents`].
-    pub fn contents(&self, bin: BinId) -> Option<&[(u64, Item)]> {
-        let (lane, slot) = self.locate(bin)?;
-        self.lanes[lane as usize].contents(slot)
     }
 
     /// The `seq` of the latest item.
@@ -183,6 +181,23 @@ impl<H: Heuristic> Engine<H> {
         self.undisturbed = false;
         self.totals.closed += 1;
         self.lanes[lane as usize].close(slot, &mut self.faults)
+    }
+
+    /// Takes an item out of its open bin. Gives its lane, the item, and the bin without it.
+    pub(crate) fn remove(&mut self, seq: u64) -> Option<(LaneId, Item, Bin)> {
+        let problem = &self.common.problem;
+        let (lane, (item, bin)) =
+            (0..).zip(&mut self.lanes).find_map(|(id, lane)| Some((id, lane.remove(problem, seq)?)))?;
+        self.undisturbed = false;
+        self.totals.count_removal(problem, item, &bin);
+        Some((lane, item, bin))
+    }
+
+    /// Takes its own problem with another `max_lift`.
+    pub(crate) fn change_max_lift(&mut self, problem: &Problem) {
+        self.common.problem = problem.clone();
+        self.undisturbed = !self.lanes.iter().any(Lane::is_used);
+        self.lanes.iter_mut().for_each(|lane| lane.change_max_lift(problem));
     }
 
     pub(crate) fn set_aside(&mut self) {
@@ -223,6 +238,18 @@ impl<H: Heuristic> Engine<H> {
         }
     }
 
+    /// The lane that a record names. The limit on lanes may have been higher then.
+    #[inline]
+    pub(crate) fn recorded_lane(&mut self, name: Option<&str>) -> LaneId {
+        name.map_or(0, |name| self.lane_ids.get(name).copied().unwrap_or_else(|| self.add_lane(Some(name))))
+    }
+
+    /// Whether the lane has yet to take an item in this shift.
+    #[inline]
+    pub(crate) fn is_unused(&self, lane: LaneId) -> bool {
+        !self.lanes[lane as usize].is_used()
+    }
+
     /// Makes sure that there is a lane with this number. New ones have no name.
     pub(crate) fn add_lanes_up_to(&mut self, lane: LaneId) {
         while self.lanes.len() <= lane as usize {
@@ -233,7 +260,8 @@ impl<H: Heuristic> Engine<H> {
     fn add_lane(&mut self, name: Option<&str>) -> LaneId {
         let (id, name) = (self.lanes.len() as LaneId, name.map(Arc::<str>::from));
         self.lane_ids.extend(name.clone().map(|name| (name, id)));
-        self.lanes.push(Lane::new(name, Contents::new(&self.common.problem, self.keep_contents)));
+        let recent = name.as_ref().and_then(|name| self.earlier.remove(name)).unwrap_or_default();
+        self.lanes.push(Lane::new(name, &self.common.problem, self.removable, recent));
         id
     }
 
@@ -270,14 +298,14 @@ impl<H: Heuristic> Engine<H> {
         let mut bin = lane.take_bin(plan.target, BinId::new(self.last_bin));
         debug_assert!(problem.accepts(&bin, item), "{bin:?} does not take {item:?}");
         let counted = problem.counts(&bin);
-        let lifted = lane.add(&mut bin, self.last_seq, item);
+        let lifted = lane.add(problem, &mut bin, self.last_seq, item);
         debug_assert!(max_open.is_none_or(|limit| lane.open_count() <= limit.get() as usize));
 
-        let closes = bin.is_complete() || plan.retire_target;
+        let closes = problem.is_finished(&bin) || plan.retire_target;
         if closes {
             closed.push(Closed { bin, reason: Reason::after_item(problem, &bin) });
         }
-        lane.settle(bin.slot, opened, closes, faults);
+        lane.settle(&bin, opened, closes, faults);
         totals.count_item(problem, item, &bin, counted);
         totals.closed += closed.len() as u64;
 

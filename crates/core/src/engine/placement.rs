@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use stowd_model::{Bin, Goal, Item, Problem, Rank, Size};
+use stowd_model::{Bin, Goal, Item, Problem, Rank, Size, Weight};
 
 /// Where an item went.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,7 @@ pub struct Closed {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reason {
-    /// Packed to exactly its size.
+    /// Packed to exactly its size, or with `max_items`.
     Full,
     /// Its load reached its size.
     Covered,
@@ -74,7 +74,7 @@ impl Reason {
     /// Why a bin closes upon taking an item.
     pub(super) fn after_item(problem: &Problem, bin: &Bin) -> Self {
         match problem.goal() {
-            _ if !bin.is_complete() => Self::Retired,
+            _ if !problem.is_finished(bin) => Self::Retired,
             Goal::Pack => Self::Full,
             Goal::Cover => Self::Covered,
         }
@@ -99,14 +99,26 @@ pub enum Refusal {
         /// The largest bin size.
         largest: Size,
     },
-    /// Its size is zero, or its size or rank is above 10^9.
-    #[error("a size must be above 0, and a size or rank at most {}", Size::MAX)]
+    /// Its size is zero, or its size, rank or weight is above 10^9.
+    #[error("a size must be above 0, and a size, rank or weight at most {}", Size::MAX)]
     OutOfRange,
     /// Its lane is new, and there are as many as allowed.
     #[error("this shift already has {limit} lanes; start a new shift or raise input.max_lanes")]
     TooManyLanes {
         /// The limit in force.
         limit: usize,
+    },
+    /// No bin that holds its size carries its weight.
+    #[error(
+        "weight {weight} exceeds max_weight, which is {most} for the strongest bin that holds size {size}"
+    )]
+    TooHeavy {
+        /// The item's size.
+        size: Size,
+        /// The item's weight.
+        weight: Weight,
+        /// The highest `max_weight` of the bins that hold that size.
+        most: Weight,
     },
 }
 
@@ -120,10 +132,13 @@ impl Refusal {
 
     #[cold]
     fn of(problem: &Problem, item: Item) -> Self {
-        if item.size > Size::ZERO && item.size <= Size::MAX && item.rank <= Rank::MAX {
-            Self::TooLarge { size: item.size, largest: problem.largest() }
-        } else {
-            Self::OutOfRange
+        let Item { size, rank, weight, .. } = item;
+        if size == Size::ZERO || size > Size::MAX || rank > Rank::MAX || weight > Weight::MAX {
+            return Self::OutOfRange;
+        }
+        match problem.bin_types().iter().filter(|bin| bin.size >= size).map(|bin| bin.max_weight).max() {
+            Some(most) => Self::TooHeavy { size, weight, most },
+            None => Self::TooLarge { size, largest: problem.largest() },
         }
     }
 }

@@ -66,7 +66,7 @@ impl Target {
     #[inline(always)]
     pub(super) fn check(self, problem: &Problem, bins: &OpenBins, item: Item) -> Result<(), String> {
         let legal = match self {
-            Self::Open(slot) => problem.accepts(open(bins, slot, "chose")?, item),
+            Self::Open(slot) => problem.accepts(&open(bins, slot, "chose")?, item),
             Self::New(capacity) => {
                 let is_offered = capacity == problem.largest() || problem.bins().contains(&capacity);
                 is_offered && problem.accepts(&Bin::empty(capacity), item)
@@ -76,25 +76,31 @@ impl Target {
     }
 
     #[cold]
-    fn complaint(self, problem: &Problem, bins: &OpenBins, Item { size, rank, .. }: Item) -> String {
+    fn complaint(self, problem: &Problem, bins: &OpenBins, item: Item) -> String {
+        let Item { size, rank, weight, .. } = item;
+        let and_weight = if problem.limits_weight() { format!(", weight {weight}") } else { String::new() };
         match self {
             Self::New(capacity) if problem.bins().contains(&capacity) => {
-                format!("chose a new bin of {capacity} for size {size}")
+                format!("chose a new bin of {capacity} for size {size}{and_weight}")
             }
             Self::New(capacity) => {
                 format!("chose a new bin of {capacity}, which is not one of the bin sizes")
             }
             Self::Open(slot) => {
-                let Bin { id, load, capacity, top, .. } = bins.at(slot);
-                format!(
-                    "chose bin {id} (load {load} of {capacity}, top rank {top}) for size {size}, rank {rank}"
-                )
+                let bin @ Bin { id, load, capacity, top, .. } = bins.at(slot);
+                let headroom = problem.headroom(&bin);
+                let mut state = format!("load {load} of {capacity}, top rank {top}");
+                if problem.max_lift().is_some() && rank > headroom.rank {
+                    state += &format!(", ranks up to {} within max_lift", headroom.rank);
+                }
+                state.extend(headroom.weight.limit().map(|left| format!(", weight left {left}")));
+                format!("chose bin {id} ({state}) for size {size}, rank {rank}{and_weight}")
             }
         }
     }
 }
 
-#[inline]
-fn open<'a>(bins: &'a OpenBins, slot: Slot, verb: &str) -> Result<&'a Bin, String> {
+#[inline(always)]
+fn open(bins: &OpenBins, slot: Slot, verb: &str) -> Result<Bin, String> {
     bins.get(slot).ok_or_else(|| format!("{verb} slot {}, where no bin is open", slot.index()))
 }

@@ -1,13 +1,13 @@
-//! A lane's latest items, for a new instance of the heuristic to learn from.
+//! A lane's latest items, for a new instance of the heuristic to learn from. They outlast a shift.
 
-use stowd_model::Item;
+use stowd_model::{Item, ItemList};
 
 const KEPT: usize = 4096;
 
 /// A ring that, once full, overwrites its oldest item. It does less for each item than a `VecDeque`.
 #[derive(Default)]
 pub(super) struct RecentItems {
-    items: Vec<Item>,
+    items: ItemList,
     /// Where the next item goes.
     next: usize,
 }
@@ -15,20 +15,16 @@ pub(super) struct RecentItems {
 impl RecentItems {
     #[inline]
     pub fn push(&mut self, item: Item) {
-        match self.items.get_mut(self.next) {
-            Some(oldest) => *oldest = item,
-            None => self.items.push(item),
+        if self.next < self.items.len() {
+            self.items.set(self.next, item)
+        } else {
+            self.items.push(item)
         }
         self.next = (self.next + 1) % KEPT;
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.items.is_empty()
-    }
-
     pub fn oldest_first(&self) -> impl Iterator<Item = Item> {
-        let (newer, older) = self.items.split_at(self.next);
-        older.iter().chain(newer).copied()
+        (self.next..self.items.len()).chain(0..self.next).map(|index| self.items.at(index))
     }
 }
 

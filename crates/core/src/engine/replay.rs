@@ -21,18 +21,21 @@ impl Replay {
     pub fn place<'e, H: Heuristic>(
         &mut self,
         engine: &'e mut Engine<H>,
+        lane: LaneId,
         decision: &Decision<'_>,
-    ) -> Result<(LaneId, Placement<'e>), String> {
+    ) -> Result<Placement<'e>, String> {
         let seq = engine.next_numbers().seq;
         if decision.seq != seq {
             return Err(format!("item {seq} is missing"));
         }
-        let lane = self.plan(engine, decision).map_err(|why| format!("item {seq}: {why}"))?;
+        self.plan(engine, lane, decision).map_err(|why| format!("item {seq}: {why}"))?;
         engine.undisturbed = false;
         // The record says what was evicted, so no limit applies.
         let placement = engine.carry_out(lane, decision.item(), None);
         let Placement { bin, level, .. } = placement;
-        if (bin.load, bin.capacity, level) != (decision.load, decision.capacity, decision.level) {
+        if (bin.load, bin.capacity, level) != (decision.load, decision.capacity, decision.level)
+            || decision.weights.is_some_and(|weights| weights.bin_weight != bin.weight)
+        {
             return Err(format!("item {seq} does not agree with the items before it"));
         }
         if placement.opened {
@@ -40,7 +43,7 @@ impl Replay {
             self.places.push_back(Some((lane, bin.slot)));
         }
         placement.closed.iter().for_each(|closed| _ = self.forget(closed.bin.id));
-        Ok((lane, placement))
+        Ok(placement)
     }
 
     /// Where a bin stood that now closes, or `None` if it is not open.
@@ -50,20 +53,16 @@ impl Replay {
         place
     }
 
-    /// Makes the decision the engine's plan, and gives its lane.
+    /// Makes the decision the engine's plan.
     #[inline(always)]
     fn plan<H: Heuristic>(
         &mut self,
         engine: &mut Engine<H>,
+        lane: LaneId,
         decision: &Decision<'_>,
-    ) -> Result<LaneId, String> {
+    ) -> Result<(), String> {
         let item = decision.item();
         Refusal::check(engine.problem(), item).map_err(|refusal| refusal.to_string())?;
-        // The limit on lanes may have been higher then.
-        let lane = match decision.lane.as_deref() {
-            Some(name) => engine.lane_ids.get(name).copied().unwrap_or_else(|| engine.add_lane(Some(name))),
-            None => 0,
-        };
         let target = match decision.bin.get() == engine.next_numbers().bin {
             true => Target::New(decision.capacity),
             false => Target::Open(self.slot(lane, decision.bin)?),
@@ -78,7 +77,7 @@ impl Replay {
                 engine.plan.close.push((self.slot(lane, bin)?, reason));
             }
         }
-        Ok(lane)
+        Ok(())
     }
 
     #[inline(always)]

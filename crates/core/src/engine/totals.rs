@@ -1,19 +1,23 @@
 //! Running sums over a shift.
 
-use stowd_model::{Bin, Item, Problem};
+use stowd_model::{Bin, Goal, Item, Problem};
 
 /// A shift's items and bins, over all lanes.
 #[derive(Clone, Debug, Default)]
 pub struct ShiftTotals {
-    /// Items placed.
+    /// Items placed, less those removed.
     pub items: u64,
-    /// Bins opened.
+    /// Items removed.
+    pub removed: u64,
+    /// Bins opened, less those emptied.
     pub opened: u64,
     /// Bins closed.
     pub closed: u64,
-    /// The sizes of the bins that count towards the value, in billionths.
-    pub capacity: u128,
-    /// The loads of those bins.
+    /// The costs of the bins that count towards the value, in billionths.
+    pub cost: u128,
+    /// The sizes of those bins.
+    capacity: u128,
+    /// Their loads.
     load: u128,
 }
 
@@ -25,8 +29,23 @@ impl ShiftTotals {
         let begins_to_count = u64::from(problem.counts(bin) & !counted);
         self.items += 1;
         self.opened += u64::from(bin.items == 1);
+        self.cost += u128::from(problem.cost(bin.capacity).nanos() * begins_to_count);
         self.capacity += u128::from(bin.capacity.nanos() * begins_to_count);
         self.load += u128::from(bin.load.nanos() * begins_to_count + item.size.nanos() * u64::from(counted));
+    }
+
+    /// `bin` is open, and no longer has the item in it.
+    pub(super) fn count_removal(&mut self, problem: &Problem, item: Item, bin: &Bin) {
+        (self.items, self.removed) = (self.items - 1, self.removed + 1);
+        self.opened -= u64::from(bin.items == 0);
+        // When covering, an open bin has never counted.
+        if problem.goal() == Goal::Pack {
+            self.load -= u128::from(item.size.nanos());
+            if bin.items == 0 {
+                self.cost -= u128::from(problem.cost(bin.capacity).nanos());
+                self.capacity -= u128::from(bin.capacity.nanos());
+            }
+        }
     }
 
     /// Bins open now.

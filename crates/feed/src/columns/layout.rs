@@ -4,6 +4,7 @@ use super::name::{self, Stated, UnitName};
 use super::search::{Search, Source, fields};
 use super::status::StatusColumn;
 use super::units::{UnitColumn, is_same_measure_in};
+use super::weights::WeightColumns;
 use crate::cells::Cells;
 use crate::context::Context;
 use crate::fault::{Code, Fault, Quoted, guess_remark};
@@ -20,6 +21,7 @@ pub(crate) struct Layout {
     pub rank: Option<usize>,
     pub lane: Option<usize>,
     pub quantity: Option<usize>,
+    weights: Option<WeightColumns>,
     statuses: [Option<(usize, StatusColumn)>; 6],
     pub(super) units: Option<UnitColumn>,
     /// The ounces beside a size in pounds, or the inches beside one in feet.
@@ -44,14 +46,16 @@ impl Layout {
     /// Allocates only to fail, since the keys of JSON lines may differ from line to line.
     pub fn resolve(names: &Cells, options: &Options, source: Source) -> Result<Self, Fault> {
         let search = Search { names, source };
-        let [size, id, rank, lane, quantity] = fields(options);
+        let [size, id, rank, lane, quantity, weight, bears] = fields(options);
         let named_size = search.required(size)?;
         let id = if source == Source::Keys { search.optional(id)? } else { search.required(id)? };
         let (rank, lane) = (search.required(rank)?, search.required(lane)?);
         // A column named `quantity` may count a carton's contents. A group was named so on purpose.
         let has_quantity = quantity.setting.is_some() || source == Source::Groups;
         let quantity = if has_quantity { search.required(quantity)? } else { None };
-        let size = named_size.map_or_else(|| search.guess_size(&[id, rank, lane, quantity]), Ok)?;
+        let others = [id, rank, lane, quantity];
+        let weights = WeightColumns::find(&search, [weight, bears], &others)?;
+        let size = named_size.map_or_else(|| search.guess_size(&taken(others, weights)), Ok)?;
 
         let size_name = names.get(size);
         let stated = name::unit(size_name);
@@ -66,10 +70,11 @@ impl Layout {
             )));
         }
 
-        let layout = Self::around(names, options, source, size, [id, rank, lane, quantity]);
+        let layout = Self::around(names, options, source, size, others, weights);
         let has_default_name = named_size.is_some() && options.size_column.is_none();
         let is_passed_over = |&index: &usize| {
-            ![Some(size), id, rank, lane, quantity].contains(&Some(index))
+            index != size
+                && !taken(others, weights).contains(&Some(index))
                 && name::is_measure(names.get(index))
         };
         let passed_over = if has_default_name { (0..names.len()).find(is_passed_over) } else { None };
@@ -78,7 +83,7 @@ impl Layout {
 
     /// The layout of a nested object, of which only the member at `amount` is a field.
     pub fn nested(keys: &Cells, options: &Options, amount: usize) -> Self {
-        let mut layout = Self::around(keys, options, Source::Keys, amount, [None; 4]);
+        let mut layout = Self::around(keys, options, Source::Keys, amount, [None; 4], None);
         if layout.units.and_then(UnitColumn::applied).is_none()
             && let Some(code) = keys.iter().position(|key| listed(&["unitcode", "unit_code"], key))
         {
@@ -94,13 +99,15 @@ impl Layout {
         source: Source,
         size: usize,
         others: [Option<usize>; 4],
+        weights: Option<WeightColumns>,
     ) -> Self {
         let [id, rank, lane, quantity] = others;
         let size_name = names.get(size);
         let stated = name::unit(size_name);
         let has_pieces = quantity.is_some() || options.quantity_column.is_some();
-        let taken = [Some(size), id, rank, lane, quantity];
-        let free = || (0..names.len()).filter(|&index| !taken.contains(&Some(index)));
+        // A size that is the weight too shares its unit and its ounces.
+        let taken = taken(others, weights.filter(|weights| weights.weight.index != size));
+        let free = || (0..names.len()).filter(|&index| index != size && !taken.contains(&Some(index)));
         let find = |test: &dyn Fn(&str) -> bool| free().find(|&index| test(names.get(index)));
         let find_in = |unit: Unit| find(&|other| is_same_measure_in(unit, other, size_name));
         let is_quantity = |index| Some(index) == quantity || name::is_quantity(names.get(index));
@@ -119,6 +126,7 @@ impl Layout {
             rank,
             lane,
             quantity,
+            weights,
             statuses: std::array::from_fn(|_| statuses.next()),
             units: match source {
                 Source::Groups => find(&|name| name::names_unit(name, size_name) > Some(UnitName::Possible))
@@ -148,6 +156,13 @@ impl Layout {
         }
     }
 
+    /// The columns of the rank, the weight and what the item bears.
+    #[inline]
+    pub fn other_amounts(&self) -> [Option<usize>; 3] {
+        let weights = self.weights.as_ref();
+        [self.rank, weights.map(|it| it.weight.index), weights.and_then(|it| Some(it.bears?.index))]
+    }
+
     /// Where the id is among names that give no layout.
     pub fn id_among(names: &Cells, options: &Options) -> Option<usize> {
         let [_, id, ..] = fields(options);
@@ -170,6 +185,7 @@ impl Layout {
             size,
             subunits: cell(self.subunits),
             rank: self.rank.map(|rank| Amount::new(cells.get(rank), self.rank_unit, style)),
+            weights: self.weights.as_ref().map(|weights| weights.amounts(cells, style)),
             id: cell(self.id),
             lane: cell(self.lane).map(trim).filter(|lane| !lane.is_empty()),
             quantity: self.quantity.map(|quantity| cells.get(quantity)),
@@ -237,7 +253,11 @@ impl Layout {
         let statuses = self.statuses.iter().flatten().map(|&(index, column)| {
             (if column == StatusColumn::Stable { "stable" } else { "status" }, Some(index))
         });
-        let used: Vec<_> = used.into_iter().chain(statuses).collect();
+        let used: Vec<_> = used
+            .into_iter()
+            .chain(self.weights.iter().flat_map(WeightColumns::used))
+            .chain(statuses)
+            .collect();
         let column = |&(field, index): &(&'static str, Option<usize>)| {
             Some(Column { field, name: names.get(index?).into(), guessed: self.guessed && field == "size" })
         };
@@ -252,4 +272,12 @@ impl Layout {
                 .collect(),
         }
     }
+}
+
+/// The columns of every field but the size.
+fn taken(others: [Option<usize>; 4], weights: Option<WeightColumns>) -> [Option<usize>; 9] {
+    let of_weights = weights.map(|weights| weights.used());
+    std::array::from_fn(|index| {
+        others.get(index).copied().unwrap_or_else(|| of_weights?[index - others.len()].1)
+    })
 }

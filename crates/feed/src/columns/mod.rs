@@ -6,6 +6,7 @@ mod search;
 mod status;
 mod units;
 mod warnings;
+mod weights;
 
 pub(crate) use layout::Layout;
 pub(crate) use search::{Source, fields};

@@ -31,6 +31,11 @@ pub(crate) struct Field<'a> {
 }
 
 impl Field<'_> {
+    /// Whether a table's column is looked for at all. These three are never found by their own names.
+    pub fn is_sought(&self) -> bool {
+        self.setting.is_some() || !["quantity", "weight", "bears"].contains(&self.name)
+    }
+
     /// Whether a column of this name is the field's, by default or by the setting.
     pub fn is_named(&self, column: &str) -> bool {
         [Some(self.name), self.setting]
@@ -40,14 +45,16 @@ impl Field<'_> {
     }
 }
 
-/// Size, id, rank, lane and quantity.
-pub(crate) fn fields(options: &Options) -> [Field<'_>; 5] {
+/// Size, id, rank, lane, quantity, weight and bears.
+pub(crate) fn fields(options: &Options) -> [Field<'_>; 7] {
     [
         ("size", &options.size_column),
         ("id", &options.id_column),
         ("rank", &options.rank_column),
         ("lane", &options.lane_column),
         ("quantity", &options.quantity_column),
+        ("weight", &options.weight_column),
+        ("bears", &options.bears_column),
     ]
     .map(|(name, setting)| Field { name, setting: setting.as_deref() })
 }

@@ -2,20 +2,30 @@
 
 use std::fmt::Arguments;
 
-use stowd_model::{NumberError, Rank, Size};
+use stowd_model::{NumberError, Rank, Size, Weight};
 
 use super::marks::{Marks, Style};
 use super::number::{self, Mark, Number};
-use super::{Amount, Record, quantity};
+use super::{Amount, Record, WeightAmounts, quantity};
 use crate::continuous::Load;
 use crate::fault::{Code, Fault, Quoted};
 use crate::text::{is_absent, trim};
-use crate::{Decimal, KEPT_BYTES, MAX_ID, MAX_LANE, Options, Parcel, Unit};
+use crate::{Decimal, KEPT_BYTES, MAX_ID, MAX_LANE, Options, Parcel, Unit, Weighing};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
     Size,
     Rank,
+    Weight,
+    Bears,
+}
+
+impl Role {
+    const COUNT: usize = 4;
+
+    fn name(self) -> &'static str {
+        ["size", "rank", "weight", "bears"][self as usize]
+    }
 }
 
 /// What the items of a feed have shown so far. A line that gives no item leaves it as it was.
@@ -23,9 +33,9 @@ enum Role {
 struct Shown {
     marks: Marks,
     /// For each role, the unit or lack of one of the first amount that was not converted.
-    units: [Option<Option<Unit>>; 2],
+    units: [Option<Option<Unit>>; Role::COUNT],
     /// For each role, whether an amount had no mark.
-    whole: [bool; 2],
+    whole: [bool; Role::COUNT],
 }
 
 /// Reads amounts by the conventions of a feed.
@@ -58,6 +68,14 @@ impl Conventions {
         let before = &self.before_last;
         if let (None, Some(unit), None) = (before.units[Role::Size as usize], parcel.unit, record.size.unit) {
             note(format_args!("sizes are in {unit}, and the bins are taken to be too; input.unit converts"));
+        }
+        if let Some((weights, Weighing { unit: Some(unit), .. })) = record.weights.zip(parcel.weighing)
+            && before.units[Role::Weight as usize].is_none()
+            && weights.weight.unit.is_none()
+        {
+            note(format_args!(
+                "weights are in {unit}, and their limits are taken to be too; input.weight_unit converts"
+            ));
         }
         if let (None, Some(mark)) = (before.marks.assumed, self.shown.marks.assumed)
             && matches!(record.size.style, Style::Semicolons | Style::Neutral)
@@ -112,6 +130,10 @@ impl Conventions {
         if let (Some(_), None, Some(column)) = (record.rank, rank, &options.rank_column) {
             return Err(Code::MissingField.because(format!("there is no rank under {}", Quoted(column))));
         }
+        let weighing = match &record.weights {
+            Some(weights) => self.weighing(weights, options)?,
+            None => None,
+        };
         // With no unit to convert to, a size is read only if it is in that of the first.
         let unit = self.shown.units[Role::Size as usize].flatten().filter(|_| options.unit.is_none());
         Ok(Parcel {
@@ -119,6 +141,7 @@ impl Conventions {
             size,
             unit,
             rank: rank.map(Rank::from_nanos),
+            weighing,
             id,
             lane,
             quantity,
@@ -129,6 +152,33 @@ impl Conventions {
     fn size(&mut self, record: &Record<'_>, options: &Options) -> Result<Size, Fault> {
         let nanos = self.nanos(Role::Size, record.size, record.subunits, options)?;
         nanos.map(Size::from_nanos).ok_or_else(|| Code::MissingSize.because("the line has no size"))
+    }
+
+    /// `None` if the weight is left out.
+    fn weighing(
+        &mut self,
+        amounts: &WeightAmounts<'_>,
+        options: &Options,
+    ) -> Result<Option<Weighing>, Fault> {
+        let Some(weight) = self.nanos(Role::Weight, amounts.weight, amounts.ounces, options)? else {
+            return Ok(None);
+        };
+        let bears = amounts.bears.map(|bears| self.nanos(Role::Bears, bears, None, options)).transpose()?;
+        Ok(Some(Weighing {
+            weight: Weight::from_nanos(weight),
+            bears: bears.flatten().map(Weight::from_nanos),
+            unit: self.shown.units[Role::Weight as usize].flatten().filter(|_| options.weight_unit.is_none()),
+        }))
+    }
+
+    /// The unit to which amounts of this role are converted.
+    #[inline]
+    fn target(&self, role: Role, options: &Options) -> Option<Unit> {
+        match role {
+            Role::Size | Role::Rank => options.unit,
+            Role::Weight => options.weight_unit,
+            Role::Bears => options.weight_unit.or(self.shown.units[Role::Weight as usize].flatten()),
+        }
     }
 
     /// Whether a size with no unit is taken as it stands, and teaches nothing.
@@ -186,17 +236,18 @@ impl Conventions {
         let mut unit = number.unit.or(amount.unit);
         let mut is_compound = number.is_compound;
         if let (None, Some(column), Some(text)) = (number.unit, amount.unit, subunits) {
-            nanos = in_subunits(nanos, column, text, decimal, &mut self.scratch)?;
+            nanos = in_subunits(role, nanos, column, text, decimal, &mut self.scratch)?;
             (unit, is_compound) = (column.subunit(), true);
         }
+        let target = self.target(role, options);
         // `8' 6"` is 8.5 in a column of feet.
-        if let (true, Some(own), Some(column), None) = (is_compound, unit, amount.unit, options.unit)
+        if let (true, Some(own), Some(column), None) = (is_compound, unit, amount.unit, target)
             && own.converts_to(column)
         {
             (nanos, unit) = (own.convert(nanos, column), Some(column));
         }
         let nanos = valid(nanos).map_err(fault)?;
-        match (unit, options.unit) {
+        match (unit, target) {
             (Some(unit), Some(target)) if unit.converts_to(target) => {
                 valid(unit.convert(nanos, target)).map(Some).map_err(fault)
             }
@@ -204,7 +255,14 @@ impl Conventions {
                 "size {} is in {unit}, which does not convert to input.unit, {target}",
                 Quoted(text)
             ))),
-            (None, Some(_)) if role == Role::Size => Ok(Some(nanos)),
+            (Some(unit), _) if matches!(role, Role::Weight | Role::Bears) && !unit.is_weight() => {
+                Err(Code::InvalidWeight.because(format!(
+                    "{} {} is in {unit}, which is no unit of weight",
+                    role.name(),
+                    Quoted(text)
+                )))
+            }
+            (None, Some(_)) if role != Role::Rank => Ok(Some(nanos)),
             (unit, _) => self.keep_unit(role, text, unit).map(|()| Some(nanos)),
         }
     }
@@ -212,7 +270,9 @@ impl Conventions {
     /// With no unit to convert to, every amount must be in that of the first.
     #[inline]
     fn keep_unit(&mut self, role: Role, text: &str, unit: Option<Unit>) -> Result<(), Fault> {
-        let first = *self.shown.units[role as usize].get_or_insert(unit);
+        // What an item bears is in the unit of the weights.
+        let sets_unit = if role == Role::Bears { Role::Weight } else { role };
+        let first = *self.shown.units[sets_unit as usize].get_or_insert(unit);
         if first == unit {
             return Ok(());
         }
@@ -223,6 +283,12 @@ impl Conventions {
             Role::Rank => {
                 format!("rank {text} is {now}, but earlier ranks were {before}; give them all in one unit")
             }
+            Role::Weight | Role::Bears => {
+                format!(
+                    "{} {text} is {now}, but earlier weights were {before}; set input.weight_unit",
+                    role.name()
+                )
+            }
         }))
     }
 }
@@ -230,6 +296,7 @@ impl Conventions {
 /// Pounds or feet as ounces or inches, with those of a second column. That column holds either the
 /// remainder, or the whole amount again.
 fn in_subunits(
+    role: Role,
     nanos: u64,
     unit: Unit,
     text: &str,
@@ -239,9 +306,9 @@ fn in_subunits(
     const ONE: u64 = Size::ONE.nanos();
     let Some(subunit) = unit.subunit() else { return Ok(nanos) };
     let number = Number::scan(text).filter(|number| number.unit.is_none_or(|own| own == subunit));
-    let number = number.ok_or_else(|| number_fault(Role::Size, text, NumberError::Syntax))?;
+    let number = number.ok_or_else(|| number_fault(role, text, NumberError::Syntax))?;
     let decimal = if let Mark::Evident(mark) = number.mark { mark } else { decimal };
-    let rest = number.nanos(decimal, scratch).map_err(|error| number_fault(Role::Size, text, error))?;
+    let rest = number.nanos(decimal, scratch).map_err(|error| number_fault(role, text, error))?;
     let (first, one) = (unit.convert(nanos, subunit), unit.convert(ONE, subunit));
     let is_whole = nanos.is_multiple_of(ONE);
     // An amount that is given twice has been rounded twice.
@@ -266,6 +333,7 @@ fn number_fault(role: Role, text: &str, error: NumberError) -> Fault {
         (Role::Size, NumberError::TooLarge) => Code::TooLarge,
         (Role::Size, _) => Code::InvalidSize,
         (Role::Rank, _) => Code::InvalidRank,
+        (Role::Weight | Role::Bears, _) => Code::InvalidWeight,
     };
-    code.because(format!("{} {} {error}", if role == Role::Size { "size" } else { "rank" }, Quoted(text)))
+    code.because(format!("{} {} {error}", role.name(), Quoted(text)))
 }

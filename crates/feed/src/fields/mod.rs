@@ -10,4 +10,4 @@ mod record;
 pub(crate) use conventions::Conventions;
 pub(crate) use marks::Style;
 pub(crate) use quantity::is_other_than_one;
-pub(crate) use record::{Amount, Record, Stability};
+pub(crate) use record::{Amount, Record, Stability, WeightAmounts};

@@ -4,7 +4,7 @@ use super::Style;
 use crate::Unit;
 use crate::text::trim;
 
-/// The text of a size or a rank.
+/// The text of a size, a rank or a weight.
 #[derive(Clone, Copy)]
 pub(crate) struct Amount<'a> {
     pub text: &'a str,
@@ -31,6 +31,15 @@ impl<'a> Amount<'a> {
     }
 }
 
+/// The text of what an item weighs and bears.
+#[derive(Clone, Copy)]
+pub(crate) struct WeightAmounts<'a> {
+    pub weight: Amount<'a>,
+    /// The ounces of a weight whose pounds have a column of their own.
+    pub ounces: Option<&'a str>,
+    pub bears: Option<Amount<'a>>,
+}
+
 /// What the scale says of its reading. Where it says several things, the greatest holds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stability {
@@ -47,6 +56,8 @@ pub(crate) struct Record<'a> {
     /// The ounces or inches of a size whose pounds or feet have a column of their own.
     pub subunits: Option<&'a str>,
     pub rank: Option<Amount<'a>>,
+    /// Present wherever the feed has weights, even if empty.
+    pub weights: Option<WeightAmounts<'a>>,
     pub id: Option<&'a str>,
     pub lane: Option<&'a str>,
     /// Present wherever the feed has quantities, even if empty.
@@ -64,6 +75,7 @@ impl<'a> Record<'a> {
             size,
             subunits: None,
             rank: None,
+            weights: None,
             id: None,
             lane: None,
             quantity: None,

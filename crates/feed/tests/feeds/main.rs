@@ -22,3 +22,4 @@ mod support;
 mod tables;
 mod titles;
 mod units;
+mod weights;

@@ -13,6 +13,9 @@ pub fn options(settings: &str) -> Options {
             ("rank", name) => options.rank_column = Some(name.into()),
             ("lane", name) => options.lane_column = Some(name.into()),
             ("quantity", name) => options.quantity_column = Some(name.into()),
+            ("weight", name) => options.weight_column = Some(name.into()),
+            ("bears", name) => options.bears_column = Some(name.into()),
+            ("weight_unit", name) => options.weight_unit = Some(name.parse().unwrap()),
             ("format", name) => options.format = name.parse().unwrap(),
             ("continuous", flag) => options.continuous = flag.parse().unwrap(),
             ("decimal", name) => options.decimal = Some(name.parse().unwrap()),
@@ -25,7 +28,7 @@ pub fn options(settings: &str) -> Options {
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Log {
-    /// `id=size^rank@lane*quantity` for an item, `id!code` for a reject, `BINS:size` and `UNUSABLE`.
+    /// `id=size^rank~weight<bears@lane*quantity` for an item, `id!code` for a reject, `BINS:size` and `UNUSABLE`.
     pub brief: Vec<String>,
     /// The line of each item and reject.
     pub lines: Vec<u64>,
@@ -42,7 +45,15 @@ impl Log {
                 let rank = parcel.rank.map(|rank| format!("^{rank}")).unwrap_or_default();
                 let lane = parcel.lane.map(|lane| format!("@{lane}")).unwrap_or_default();
                 let quantity = parcel.quantity.map(|quantity| format!("*{quantity}")).unwrap_or_default();
-                self.brief.push(format!("{id}{}{rank}{lane}{quantity}", parcel.size));
+                let weights = parcel.weighing.map_or(String::new(), |it| {
+                    let unit = it.unit.map(|unit| unit.to_string()).unwrap_or_default();
+                    format!(
+                        "~{}{unit}{}",
+                        it.weight,
+                        it.bears.map(|bears| format!("<{bears}")).unwrap_or_default()
+                    )
+                });
+                self.brief.push(format!("{id}{}{rank}{weights}{lane}{quantity}", parcel.size));
                 self.lines.push(parcel.line);
             }
             Event::Reject(reject) => {

@@ -35,6 +35,8 @@ pub(crate) struct Json {
     walker: Walker,
     size: NestedAmount,
     rank: NestedAmount,
+    weight: NestedAmount,
+    bears: NestedAmount,
     /// The keys that `layout` was found for, which the next line most likely has too.
     keys: Cells,
     layout: Option<Layout>,
@@ -64,6 +66,8 @@ impl LineReader for Json {
         self.walker.release();
         self.size.release();
         self.rank.release();
+        self.weight.release();
+        self.bears.release();
         self.keys.release();
         if self.keys.len() == 0 {
             self.layout = None;
@@ -91,7 +95,13 @@ impl Json {
                 return Err(Code::Unreadable.because(format!("{field} {value} is not a string or a number")));
             }
         }
-        for (amount, index) in [(&mut self.size, Some(layout.size)), (&mut self.rank, layout.rank)] {
+        let [rank, weight, bears] = layout.other_amounts();
+        for (amount, index) in [
+            (&mut self.size, Some(layout.size)),
+            (&mut self.rank, rank),
+            (&mut self.weight, weight),
+            (&mut self.bears, bears),
+        ] {
             if let (Some(index), Some(ValueType::Nested)) = (index, type_of(index)) {
                 self.walker.members.scan_nested(values.get(index));
                 amount.read_object(&self.walker.members, context.options);
@@ -103,8 +113,14 @@ impl Json {
         if let Some(rank) = &mut record.rank {
             self.rank.complete(rank, type_of(layout.rank));
         }
+        if let Some(weights) = &mut record.weights {
+            self.weight.complete(&mut weights.weight, type_of(weight));
+            self.weight.add_ounces_and_status(&mut weights.ounces, &mut record.stability);
+            weights.bears.iter_mut().for_each(|amount| self.bears.complete(amount, type_of(bears)));
+        }
         if self.size.is_nested() {
-            self.size.complete_record(&mut record, context.options)?;
+            self.size.check_unit(context.options).map_err(|fault| fault.of(record.id))?;
+            self.size.add_ounces_and_status(&mut record.subunits, &mut record.stability);
         }
         layout.report(&mut record, &self.keys, values, context)?;
         if self.size.is_nested() {
@@ -119,6 +135,8 @@ impl Json {
     fn follow_paths(&mut self, options: &Options) {
         self.size.clear();
         self.rank.clear();
+        self.weight.clear();
+        self.bears.clear();
         if !self.members.types.contains(&ValueType::Nested) {
             return;
         }
@@ -126,6 +144,8 @@ impl Json {
             let mut visit = |members: &Members, index| match field.name {
                 "size" => self.size.read_beside(members, index, options),
                 "rank" => self.rank.read_beside(members, index, options),
+                "weight" => self.weight.read_beside(members, index, options),
+                "bears" => self.bears.read_beside(members, index, options),
                 _ => {}
             };
             if let Some(path) = field.setting.filter(|setting| setting.contains(['.', '[']))

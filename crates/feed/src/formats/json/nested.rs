@@ -8,7 +8,7 @@ use crate::cells::Cells;
 use crate::columns::Layout;
 use crate::context::Context;
 use crate::fault::Fault;
-use crate::fields::{Amount, Record, Style};
+use crate::fields::{Amount, Stability, Style};
 use crate::text::listed;
 
 /// The most objects around an amount that are read. The innermost always is.
@@ -21,7 +21,7 @@ struct Object {
     layout: Layout,
 }
 
-/// A size or a rank from an object such as `{"value": 24, "units": "ounces", "stable": true}`.
+/// An amount from an object such as `{"value": 24, "units": "ounces", "stable": true}`.
 #[derive(Default)]
 pub(super) struct NestedAmount {
     /// The type of the `value` in an object that was named as a whole.
@@ -93,15 +93,19 @@ impl NestedAmount {
         self.depth > 0
     }
 
-    /// Adds the ounces and the status that stand beside a size, and checks its unit.
-    pub fn complete_record<'a>(&'a self, record: &mut Record<'a>, options: &Options) -> Result<(), Fault> {
-        for Object { keys, values, layout } in &self.objects[..self.depth] {
-            layout.check_unit(keys, values, options.unit).map_err(|fault| fault.of(record.id))?;
+    /// Refuses a size beside a unit that could be about something else.
+    pub fn check_unit(&self, options: &Options) -> Result<(), Fault> {
+        let mut objects = self.objects[..self.depth].iter();
+        objects.try_for_each(|Object { keys, values, layout }| layout.check_unit(keys, values, options.unit))
+    }
+
+    /// Adds what else stands beside the amount.
+    pub fn add_ounces_and_status<'a>(&'a self, ounces: &mut Option<&'a str>, stability: &mut Stability) {
+        for Object { values, layout, .. } in &self.objects[..self.depth] {
             let inner = layout.record(values, Style::Plain);
-            record.subunits = inner.subunits.or(record.subunits);
-            record.stability = inner.stability.max(record.stability);
+            *ounces = inner.subunits.or(*ounces);
+            *stability = inner.stability.max(*stability);
         }
-        Ok(())
     }
 
     /// Warns of the members beside the size of an item.

@@ -236,8 +236,7 @@ fn is_certain(name: &str, options: &Options) -> bool {
 
 fn is_field(name: &str, options: &Options) -> bool {
     // No column is a quantity by its name alone.
-    let mut fields =
-        fields(options).into_iter().filter(|field| field.name != "quantity" || field.setting.is_some());
+    let mut fields = fields(options).into_iter().filter(|field| field.is_sought());
     !is_cut(name) && fields.any(|field| field.is_named(name))
 }
 

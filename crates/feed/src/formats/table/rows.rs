@@ -193,7 +193,7 @@ impl Table {
         let (slipped, advice) = if cells.len() > columns {
             let slipped = cells.iter().skip(columns).any(|cell| !cell.is_empty())
                 || split_at_comma(layout.size)
-                || layout.rank.is_some_and(split_at_comma);
+                || layout.other_amounts().into_iter().flatten().any(split_at_comma);
             (slipped, "put quotes around a cell that holds the delimiter")
         } else {
             let lacks_lane = layout.lane.is_some_and(|lane| lane >= cells.len());
