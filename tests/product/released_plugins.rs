@@ -76,12 +76,38 @@ fn a_rust_plugin_for_the_released_sdk_builds_and_decides() {
 }
 
 #[test]
+fn a_released_plugin_is_refused_on_a_limit_that_it_cannot_see() {
+    let (scratch, feed) = (Scratch::new(), weighed_feed(1, 100).concat());
+    compile(&scratch, RELEASED, "tests/fixtures/released/last_fit.c", "-shared -fPIC -o released.so");
+    compile(&scratch, CURRENT, "examples/c-plugin/last_fit.c", "-shared -fPIC -o current.so");
+    for audit in Audit::every_limit() {
+        let run =
+            |library| scratch.run(&format!("run --no-ratio --plugin {library} {}", audit.flags()), &feed);
+        run("released.so").fails(2, "built for stowd 0.1 cannot see any");
+        if audit.max_weight.is_empty() {
+            let replies = run("current.so").lines();
+            assert!(replies.iter().all(|reply| reply["fallback"].is_null()), "{audit:?}");
+            audit.check(&replies);
+        } else {
+            run("current.so").fails(2, "does not support max_weight:");
+        }
+    }
+    // Weights that limit nothing are no reason.
+    assert_eq!(
+        scratch.run("run --bins 100 --plugin released.so --weight-column weight", &feed).lines().len(),
+        100
+    );
+}
+
+#[test]
 fn released_fields_stay_in_place_and_new_ones_lie_beyond_the_released_size() {
     let (released, current) = (layout(RELEASED), layout(CURRENT));
     for (name, numbers) in released.iter().filter(|(name, _)| name.contains('.')) {
         assert_eq!(&current[name], numbers, "{name}");
     }
-    assert_eq!(current["stowd_param"], released["stowd_param"]);
+    for fixed in ["stowd_param", "stowd_item", "stowd_bin"] {
+        assert_eq!(current[fixed], released[fixed], "{fixed}");
+    }
     for grown in ["stowd_setup", "stowd_table"] {
         assert_eq!(current[&format!("{grown}.limits")][0], released[grown][0], "{grown}");
     }
@@ -93,8 +119,9 @@ fn released_fields_stay_in_place_and_new_ones_lie_beyond_the_released_size() {
 fn the_header_and_the_sdk_agree_and_no_struct_ends_in_padding() {
     let current = layout(CURRENT);
     for (name, size) in [
-        ("stowd_item", size_of::<stowd_sdk::Item>()),
-        ("stowd_bin", size_of::<stowd_sdk::Bin>()),
+        ("stowd_full_item", size_of::<stowd_sdk::Item>()),
+        ("stowd_full_bin", size_of::<stowd_sdk::Bin>()),
+        ("stowd_bin_type", size_of::<stowd_sdk::BinType>()),
         ("stowd_setup", size_of::<abi::Setup>()),
         ("stowd_answer", size_of::<abi::Answer>()),
         ("stowd_guarantee", size_of::<abi::Guarantee>()),
@@ -106,6 +133,16 @@ fn the_header_and_the_sdk_agree_and_no_struct_ends_in_padding() {
         // With 4-byte pointers two of them do, and the header's rule for a new field covers that.
         assert!(end == Some(size) || cfg!(target_pointer_width = "32"), "{name} ends at {end:?} of {size}");
     }
-    assert_eq!(current["stowd_setup.limits"][0], offset_of!(abi::Setup, limits));
-    assert_eq!(current["stowd_table.limits"][0], offset_of!(abi::Table, limits));
+    for (field, offset) in [
+        ("stowd_setup.limits", offset_of!(abi::Setup, limits)),
+        ("stowd_setup.bin_types", offset_of!(abi::Setup, bin_types)),
+        ("stowd_table.limits", offset_of!(abi::Table, limits)),
+        ("stowd_full_item.weight", offset_of!(stowd_sdk::Item, weight)),
+        ("stowd_full_bin.weight", offset_of!(stowd_sdk::Bin, weight)),
+        ("stowd_full_bin.bears", offset_of!(stowd_sdk::Bin, bears)),
+        ("stowd_bin_type.max_items", offset_of!(stowd_sdk::BinType, max_items)),
+        ("stowd_bin_type.max_weight", offset_of!(stowd_sdk::BinType, max_weight)),
+    ] {
+        assert_eq!(current[field][0], offset, "{field}");
+    }
 }

@@ -6,14 +6,6 @@ use crate::support::*;
 
 const KEEP: &str = "--bins 100 --state state.db --time-limit 20ms";
 
-fn query(scratch: &Scratch, select: &str) -> Value {
-    let sql = Connection::open(scratch.path("state.db")).unwrap();
-    let text: String = sql
-        .query_row(&format!("SELECT json_group_array(json(row)) FROM ({select})"), [], |row| row.get(0))
-        .unwrap();
-    serde_json::from_str(&text).unwrap()
-}
-
 #[test]
 fn first_fit_resumes_as_if_never_stopped_on_every_problem() {
     let feed = [
@@ -72,7 +64,7 @@ fn a_restart_on_another_problem_starts_a_new_shift() {
         json!([1, "history", "first-fit"])
     );
     assert_eq!(
-        query(&scratch, "SELECT json_array(shift, bin, closed) AS row FROM bins"),
+        scratch.query("SELECT json_array(shift, bin, closed) AS row FROM bins"),
         json!([[1, 1, "shift"], [2, 2, null]])
     );
 }
@@ -85,7 +77,7 @@ fn a_shift_keeps_to_one_unit_across_feeds_and_restarts() {
     assert_eq!(place("", "B 20 kg")["code"], "ambiguous");
     assert_eq!(place("--unit g", "C 0.02 kg")["load"], 70);
     assert_eq!(place("--unit kg", "D 20 kg")["bin"], 2);
-    assert_eq!(query(&scratch, "SELECT json_quote(unit) AS row FROM shifts"), json!(["g", "kg"]));
+    assert_eq!(scratch.query("SELECT json_quote(unit) AS row FROM shifts"), json!(["g", "kg"]));
 }
 
 #[test]
@@ -113,12 +105,10 @@ fn load_lists_can_be_queried_while_the_daemon_runs() {
     let mut daemon = scratch.start(&format!("{KEEP} --order resort"));
     daemon.ask("a 20.5\nb 79.5\nc 30\nd 90");
     scratch.ctl("close 2");
-    let list = query(
-        &scratch,
-        "SELECT json_array(bin, level, id, size) AS row FROM load_list WHERE bin = 1 ORDER BY level",
-    );
+    let list = scratch
+        .query("SELECT json_array(bin, level, id, size) AS row FROM load_list WHERE bin = 1 ORDER BY level");
     assert_eq!(list, json!([[1, 1, "b", 79.5], [1, 2, "a", 20.5]]));
-    let bins = query(&scratch, "SELECT json_array(bin, items, closed) AS row FROM bins");
+    let bins = scratch.query("SELECT json_array(bin, items, closed) AS row FROM bins");
     assert_eq!(bins, json!([[1, 2, "full"], [2, 1, "operator"], [3, 1, null]]));
 }
 
@@ -129,12 +119,12 @@ fn retention_prunes_ended_shifts_and_numbers_go_on() {
     scratch.run(&format!("run {KEEP} --order free"), "").ok();
     let kept = "SELECT json_array((SELECT count(*) FROM items), (SELECT min(shift) FROM events), min(shift)) AS row FROM shifts";
     scratch.run(&format!("run {KEEP} --order free --set state.retention=1d"), "").ok();
-    assert_eq!(query(&scratch, kept), json!([[5000, 1, 1]]));
+    assert_eq!(scratch.query(kept), json!([[5000, 1, 1]]));
 
     // Each turn of the daemon deletes a slice.
     let mut daemon = scratch.start(&format!("{KEEP} --order free --set state.retention=1ms"));
     assert_eq!(column(&daemon.ask("1\n1\n1\n1"), "seq"), json!([5001, 5002, 5003, 5004]));
-    assert_eq!(query(&scratch, kept), json!([[4, 2, 2]]));
+    assert_eq!(scratch.query(kept), json!([[4, 2, 2]]));
 }
 
 #[test]
@@ -195,11 +185,10 @@ fn the_texts_in_the_file_are_those_of_its_format() {
     scratch.run(&format!("run {KEEP} --no-ratio --max-open 1"), "").ok();
     scratch.run(&format!("run {KEEP} --no-ratio"), "").ok();
     assert_eq!(
-        query(&scratch, "SELECT closed AS row FROM items WHERE seq = 2"),
+        scratch.query("SELECT closed AS row FROM items WHERE seq = 2"),
         json!([[{ "bin": 1, "reason": "evicted" }, { "bin": 2, "reason": "full" }]])
     );
-    let notes =
-        |kind: &str| query(&scratch, &format!("SELECT body AS row FROM events WHERE kind = '{kind}'"));
+    let notes = |kind: &str| scratch.query(&format!("SELECT body AS row FROM events WHERE kind = '{kind}'"));
     let reason = "size 500 exceeds the largest bin, 100";
     assert_eq!(
         notes("reject"),
@@ -208,28 +197,5 @@ fn the_texts_in_the_file_are_those_of_its_format() {
     assert_eq!(
         notes("max_open"),
         json!([{ "after_seq": 0, "max_open": 1 }, { "after_seq": 2, "max_open": null }])
-    );
-}
-
-/// Each released format has a dump in `tests/fixtures`, which is never edited.
-#[test]
-fn format_1_opens_whole() {
-    let scratch = Scratch::new();
-    Connection::open(scratch.path("state.db"))
-        .unwrap()
-        .execute_batch(include_str!("../fixtures/format-1.sql"))
-        .unwrap();
-    let mut daemon = scratch.start("--bins 100,60 --order resort --max-open 2 --state state.db --dedupe");
-    let status = scratch.ctl("status").remove(0);
-    assert_eq!(
-        [&status["shift"], &status["items"], &status["rejected"], &status["ratio"]["items"]],
-        [2, 6, 1, 6]
-    );
-    assert_eq!(column(&scratch.ctl("bins"), "load"), json!([90.5, 40]));
-    let replies = daemon.ask("old 50\n{\"size\":5,\"rank\":4,\"lane\":\"north\"}");
-    assert_eq!([&replies[0]["seq"], &replies[1]["seq"], &replies[1]["lifted"]], [1, 8, 1]);
-    assert_has(
-        scratch.run("report --state state.db --shift 1 --format csv", "").ok(),
-        "\n1,,1,1,1,old,50,,100,",
     );
 }

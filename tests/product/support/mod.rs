@@ -83,6 +83,20 @@ pub fn ranked_feed(seed: u64, items: usize) -> Vec<String> {
     (0..items).map(&mut line).collect()
 }
 
+/// JSON lines with ids, weights, and mostly something that each bears. The later half has ranks.
+pub fn weighed_feed(seed: u64, items: usize) -> Vec<String> {
+    let mut rng = rng(seed);
+    let mut line = |id| {
+        let [size, weight, bears, rank] = [50, 60, 150, 20].map(|most| rng.random_range(1..=most));
+        let (bears, rank) = ((bears < 120).then_some(bears), (id >= items / 2).then_some(rank));
+        format!(
+            "{}\n",
+            json!({ "id": format!("p{id}"), "size": size, "weight": weight, "bears": bears, "rank": rank })
+        )
+    };
+    (0..items).map(&mut line).collect()
+}
+
 #[track_caller]
 pub fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "{part:?} is not in:\n{text}");

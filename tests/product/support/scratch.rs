@@ -96,6 +96,13 @@ impl Scratch {
         self.try_ctl(&format!("{args} --json")).lines()
     }
 
+    /// The column `row` of a query on `state.db`, as a JSON list.
+    pub fn query(&self, select: &str) -> Value {
+        let sql = rusqlite::Connection::open(self.path("state.db")).unwrap();
+        let rows = format!("SELECT json_group_array(json(row)) FROM ({select})");
+        serde_json::from_str(&sql.query_row(&rows, [], |row| row.get::<_, String>(0)).unwrap()).unwrap()
+    }
+
     pub fn watch(&self) -> Daemon {
         let mut watch = Daemon::spawn(&mut self.command("ctl watch --json --control control.sock"));
         watch.await_log("watching");

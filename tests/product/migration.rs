@@ -1,0 +1,67 @@
+//! State files of earlier releases. Each format has a dump in `tests/fixtures`, which is never edited.
+
+use crate::support::*;
+
+const FORMAT_1_PROBLEM: &str = "--bins 100,60 --order resort --max-open 2 --state state.db";
+
+fn with_dump(dump: &str) -> Scratch {
+    let scratch = Scratch::new();
+    rusqlite::Connection::open(scratch.path("state.db")).unwrap().execute_batch(dump).unwrap();
+    scratch
+}
+
+fn format(scratch: &Scratch) -> Value {
+    scratch.query("SELECT user_version AS row FROM pragma_user_version")[0].clone()
+}
+
+#[test]
+fn format_1_opens_whole() {
+    let scratch = with_dump(include_str!("../fixtures/format-1.sql"));
+    let mut daemon = scratch.start(&format!("{FORMAT_1_PROBLEM} --dedupe"));
+    let status = scratch.ctl("status").remove(0);
+    assert_eq!(
+        [&status["shift"], &status["items"], &status["rejected"], &status["ratio"]["items"]],
+        [2, 6, 1, 6]
+    );
+    assert_eq!(column(&scratch.ctl("bins"), "load"), json!([90.5, 40]));
+    let replies = daemon.ask("old 50\n{\"size\":5,\"rank\":4,\"lane\":\"north\"}");
+    assert_eq!([&replies[0]["seq"], &replies[1]["seq"], &replies[1]["lifted"]], [1, 8, 1]);
+    assert_has(
+        scratch.run("report --state state.db --shift 1 --format csv", "").ok(),
+        "\n1,,1,1,1,old,50,,100,",
+    );
+}
+
+#[test]
+fn migrating_format_1_changes_nothing_that_a_query_or_a_report_saw() {
+    let scratch = with_dump(include_str!("../fixtures/format-1.sql"));
+    let seen = || {
+        let list = "SELECT json_array(shift, lane, bin, level, seq, id, size, rank, capacity, time) AS row FROM load_list";
+        let bins = "SELECT json_array(shift, lane, bin, items, load, capacity, closed) AS row FROM bins";
+        (
+            scratch.query(list),
+            scratch.query(bins),
+            scratch.run("report --state state.db --format csv", "").ok().to_owned(),
+        )
+    };
+    let before = seen();
+    assert_has(scratch.run("report --state state.db", "").ok(), "north");
+    assert_eq!(format(&scratch), 1, "a report only reads");
+    scratch.run(&format!("run {FORMAT_1_PROBLEM} --no-ratio"), "").ok();
+    assert_eq!((format(&scratch), seen()), (json!(2), before));
+}
+
+#[test]
+fn a_shift_begun_in_format_1_takes_a_max_lift_and_gives_back_an_item() {
+    let scratch = with_dump(include_str!("../fixtures/format-1.sql"));
+    let mut daemon = scratch.start(&format!("{FORMAT_1_PROBLEM} --max-lift 0"));
+    let last =
+        scratch.query("SELECT max(seq) AS row FROM load_list JOIN bins USING (bin) WHERE closed IS NULL");
+    scratch.ctl(&format!("remove {}", last[0]));
+    let bins = scratch.ctl("bins");
+    daemon.kill();
+    let _daemon = scratch.start(&format!("{FORMAT_1_PROBLEM} --max-lift 0"));
+    let status = scratch.ctl("status").remove(0);
+    assert_eq!([&status["shift"], &status["items"], &status["max_lift"]], [2, 5, 0]);
+    assert_eq!(scratch.ctl("bins"), bins);
+}
