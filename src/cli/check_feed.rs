@@ -90,7 +90,7 @@ fn show(feed: &Recorded, options: &Options, out: &mut dyn Write) -> io::Result<(
     writeln!(out, "items:    {}\nrejected: {}", feed.items.len(), feed.rejected)?;
     if !feed.items.is_empty() {
         writeln!(out)?;
-        first_items(feed, out)?;
+        first_items(feed, options, out)?;
     }
     if !(feed.remarks.is_empty() && feed.warnings.is_empty()) {
         writeln!(out)?;
@@ -102,14 +102,24 @@ fn show(feed: &Recorded, options: &Options, out: &mut dyn Write) -> io::Result<(
 }
 
 /// The pieces of a row share a line of the table.
-fn first_items(feed: &Recorded, out: &mut dyn Write) -> io::Result<()> {
+fn first_items(feed: &Recorded, options: &Options, out: &mut dyn Write) -> io::Result<()> {
     let mut items = feed.sources.iter().zip(&feed.items).peekable();
     let rows = std::iter::from_fn(|| {
         let first @ ((line, id), &(lane, item)) = items.next()?;
         let pieces = 1 + std::iter::from_fn(|| items.next_if_eq(&first)).count();
         let name = |text: Option<&str>| text.map_or("-".into(), printable);
         let (id, lane) = (name(id.as_deref()), name(feed.lane_name(lane)));
-        Some([line.to_string(), id, lane, item.size.to_string(), item.rank.to_string(), pieces.to_string()])
+        let mut row = vec![line.to_string(), id, lane, item.size.to_string(), item.rank.to_string()];
+        row.extend(options.weight_column.as_ref().map(|_| item.weight.to_string()));
+        row.extend(
+            options.bears_column.as_ref().map(|_| item.bears.limit().map_or("-".into(), |it| it.to_string())),
+        );
+        row.push(pieces.to_string());
+        Some(row)
     });
-    table(out, 3, ["line", "id", "lane", "size", "rank", "pieces"], rows.take(SHOWN_LINES))
+    let mut header = vec!["line", "id", "lane", "size", "rank"];
+    header.extend(options.weight_column.as_ref().map(|_| "weight"));
+    header.extend(options.bears_column.as_ref().map(|_| "bears"));
+    header.push("pieces");
+    table(out, 3, header, rows.take(SHOWN_LINES))
 }
