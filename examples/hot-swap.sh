@@ -32,4 +32,4 @@ exec 3>&-
 wait
 
 echo "# the window shows the gain at once; the history still carries next fit's bins"
-tail -n 1 stowd.log
+tail -n 3 stowd.log

@@ -8,6 +8,16 @@ pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
+/// The noun as it goes with this number.
+pub fn plural(noun: &str, count: u64) -> String {
+    format!("{noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Such as `1 bin` or `3 bins`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {}", plural(noun, count))
+}
+
 /// Says that a name is unknown, with the nearest known one, or all of them if none is near.
 pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();

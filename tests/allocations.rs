@@ -73,7 +73,7 @@ fn allocations(flags: &str, ranked: bool, items: usize) -> [u64; 2] {
     daemon.args(format!("run feed --bins 100 --max-open 8 {flags}").split(' ')).env(AS_DAEMON, "1");
     let output = daemon.current_dir(&dir).stdout(Stdio::null()).output().unwrap();
     let log = String::from_utf8(output.stderr).unwrap();
-    assert!(log.contains("(built-in)") && log.contains(&format!("placed {items},")), "{log}");
+    assert!(log.contains("(built-in)") && log.contains(&format!("placed {items} items")), "{log}");
     serde_json::from_str(log.lines().last().unwrap()).unwrap()
 }
 

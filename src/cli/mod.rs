@@ -5,6 +5,7 @@ mod check;
 mod check_feed;
 mod compare;
 mod ctl;
+mod demo;
 mod experiment;
 mod generate;
 mod manuals;
@@ -33,6 +34,8 @@ use crate::host;
 enum Cli {
     /// Place items as they arrive, from a file, a pipe or a socket
     Run(run::Args),
+    /// Play a made-up conveyor, with the live page, a shadow and a swap
+    Demo(demo::Args),
     /// Validate the config, load its plugin, and show how a feed would be read
     Check(check::Args),
     /// List the heuristics, with what each supports and guarantees
@@ -65,6 +68,7 @@ pub fn main() -> ExitCode {
     let out = &mut std::io::BufWriter::new(Stdout);
     let result = match command {
         Cli::Run(args) => args.run(),
+        Cli::Demo(args) => args.run(),
         Cli::Check(args) => args.run(out),
         Cli::Plugins(args) => args.run(out),
         Cli::Solve(args) => args.run(out),

@@ -30,7 +30,7 @@ impl Args {
                 .and_then(|(source, feed)| daemon::run(source, feed.as_deref(), activated));
         log.drain();
         if let Some(summary) = result? {
-            let _ = writeln!(std::io::stderr(), "stowd: {summary}");
+            let _ = writeln!(std::io::stderr(), "{summary}");
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ use super::declare::{Key, sections};
 use super::shadows::{ShadowEntries, ShadowEntry};
 use super::value::{
     Address, BinSizes, Boolean, Count, Durability, Entries, FilePath, Folders, ListOf, Lowercase, Mode,
-    OpenBins, Parsed, Quantity, Reader, TimeSpan,
+    OpenBins, Parsed, Quantity, Reader, ReplyFormat, TimeSpan,
 };
 use crate::serial::LineSettings;
 
@@ -139,6 +139,13 @@ sections! {
         pub feed: stowd_feed::Options,
     }
 
+    /// How items are answered.
+    [output] pub struct Output {
+        /// Reply in json, or in text that a packer can act on
+        #[key(with = "Parsed::<ReplyFormat>", default("json"), flag(Daemon, "output", "FORMAT"), restart)]
+        pub format: ReplyFormat,
+    }
+
     /// How the decisions are compared with the optimum.
     [ratio] pub struct Ratio {
         /// Whether the solver runs
@@ -160,6 +167,9 @@ sections! {
         /// Append ratio lines to this file
         #[key(with = "FilePath", flag(Daemon, "ratio-log", "FILE"))]
         pub log: Option<PathBuf>,
+    }
+    derived: {
+        pub also_on_stderr: bool,
     }
 
     /// What is stored.

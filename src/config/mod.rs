@@ -23,10 +23,10 @@ use stowd_model::{Limits, Problem};
 
 use self::file::ConfigFile;
 pub use self::flags::{DaemonFlags, FeedFlags, ProblemFlags};
-pub use self::keys::{Control, Input, Ratio, State};
+pub use self::keys::{Control, Input, Output, Ratio, State};
 use self::keys::{ProblemKeys, Sections};
 pub use self::source::{BadSetting, Source};
-pub use self::value::Durability;
+pub use self::value::{Durability, ReplyFormat};
 use crate::host::{Plugin, Wanted};
 
 #[derive(Clone)]
@@ -37,6 +37,7 @@ pub struct Config {
     pub shadows: Vec<Plugin>,
     pub close_idle: Option<Duration>,
     pub input: Input,
+    pub output: Output,
     pub ratio: Ratio,
     pub state: State,
     pub control: Control,
@@ -55,7 +56,7 @@ impl Default for Config {
 impl Config {
     /// Gathers keys into the types that other modules take, and checks what involves several keys.
     fn new(sections: Sections, file: ConfigFile) -> Result<Self> {
-        let Sections { problem, heuristic, mut input, ratio, state, control } = sections.clone();
+        let Sections { problem, heuristic, mut input, output, mut ratio, state, control } = sections.clone();
         input.feed = stowd_feed::Options {
             format: input.format,
             pattern: input.pattern.clone(),
@@ -73,6 +74,8 @@ impl Config {
                 .weight_unit
                 .or(input.unit.filter(|unit| unit.is_weight() && input.weight_column.is_some())),
         };
+        // Replies in words are for a reader at the terminal, whom the summary tells of the ratio.
+        ratio.also_on_stderr = output.format == ReplyFormat::Json;
         input.feed.check().map_err(anyhow::Error::msg)?;
         if input.feed.format == stowd_feed::Format::Bpplib && input.socket.is_some() {
             bail!("the format bpplib takes the bin size from one file, so it cannot go with input.socket");
@@ -90,6 +93,7 @@ impl Config {
             shadows: Vec::new(),
             close_idle: problem.close_idle,
             input,
+            output,
             ratio,
             state,
             control,

@@ -239,6 +239,22 @@ impl FromStr for Durability {
     }
 }
 
+/// How replies are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ReplyFormat {
+    #[default]
+    Json,
+    Text,
+}
+
+impl FromStr for ReplyFormat {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        one_of(text, &[("json", Self::Json), ("text", Self::Text)])
+    }
+}
+
 fn one_of<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T> {
     let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
     let names = || text::list(choices.iter().map(|(name, _)| name));

@@ -15,7 +15,7 @@ use super::event_log::EventLog;
 use super::inbox::{Mailer, Message};
 use super::watch::Watchers;
 use crate::clock::Time;
-use crate::config::Config;
+use crate::config::{Config, ReplyFormat};
 use crate::host::Plugin;
 use crate::json;
 use crate::ratio::{FinishedJob, LogFile, Recorder};
@@ -24,7 +24,7 @@ use crate::resume::Recalled;
 use crate::shadow::Shadows;
 use crate::status::{Board, Metrics};
 use crate::store::Store;
-use crate::wire::{self, WatchLine};
+use crate::wire::{self, Instructions, WatchLine};
 
 /// The code of the reject that turns a connection away.
 pub const TOO_MANY_CONNECTIONS: &str = "too_many_connections";
@@ -53,6 +53,8 @@ pub struct Consumers {
     /// Why the store failed. From then on nothing is announced.
     failure: Option<String>,
     failure_is_new: bool,
+    /// Present if replies are in words.
+    instructions: Option<Instructions>,
     ratio: Option<Recorder>,
     pub shadows: Shadows,
     /// Kept only when the web server runs.
@@ -102,6 +104,7 @@ impl Consumers {
             store: None,
             failure: None,
             failure_is_new: false,
+            instructions: (config.output.format == ReplyFormat::Text).then(|| Instructions::new(shift)),
             ratio: config.ratio.enabled.then(ratio).transpose()?,
             shadows,
             web: config.control.http.map(|_| Metrics::new(reject_codes()).map(web)).transpose()?,
@@ -124,6 +127,11 @@ impl Consumers {
         let reply_start = origin.replies.len();
         wire::write_reply(event, origin.replies);
         self.watchers.record(event, &origin.replies[reply_start..], self.time);
+        if let Some(instructions) = &mut self.instructions {
+            // Watchers have had the reply in JSON.
+            origin.replies.truncate(reply_start);
+            instructions.record(event, origin.replies);
+        }
         self.log.record(event, origin.name, self.now);
         if let Some(ratio) = &mut self.ratio {
             ratio.record(event);
@@ -188,10 +196,17 @@ impl Consumers {
         line
     }
 
-    /// Tells of a connection that was turned away. It sent no line, so the shift has no reject.
-    pub fn turned_away(&mut self, reject: &Reject<'_>) {
+    /// Tells of a connection that is turned away, and gives its reply. It sent no line, so the shift
+    /// has no reject.
+    pub fn turn_away(&mut self, reject: &Reject<'_>) -> Vec<u8> {
         self.web.iter().for_each(|web| web.metrics.rejected(reject.code));
         self.log.warn(format_args!("refused a connection: {}", reject.reason));
+        let mut reply = Vec::new();
+        match &mut self.instructions {
+            Some(instructions) => instructions.record(&Event::Rejected(reject), &mut reply),
+            None => wire::write_reply(&Event::Rejected(reject), &mut reply),
+        }
+        reply
     }
 
     /// From now on, events are recorded in this store.

@@ -215,28 +215,8 @@ impl Dock {
         format!("shift {number}, {}: {}", self.core.heuristic_name(), text::problem(problem))
     }
 
-    /// One line on this run and on the shift.
     pub fn summary(&self) -> String {
-        let (totals, value) = (self.core.engine().totals(), text::number(self.core.engine().value()));
-        let mut summary = format!(
-            "{}; shift {}: {} bins, {} still open, value {value}",
-            self.consumers.log.counts(),
-            self.core.shift().number,
-            totals.opened,
-            totals.open()
-        );
-        if let Some(line) = self.consumers.latest_ratio().filter(|line| line.items == totals.items) {
-            let standing = &line.standing;
-            if let Some(dock) = standing.dock {
-                summary +=
-                    &format!("; on this dock optimum {}, ratio {}", dock.optimum_text(), dock.ratio_text());
-            }
-            let lead_in = if standing.dock.is_some() { "; with unlimited positions" } else { "," };
-            summary +=
-                &format!("{lead_in} optimum {}, ratio {}", standing.optimum_text(), standing.ratio_text());
-        }
-        summary.extend(self.consumers.shadows.status().iter().map(|shadow| format!("; shadow {shadow}")));
-        summary + &self.consumers.log.feed_warnings()
+        super::summary::write(&self.core, &self.consumers)
     }
 
     /// Puts a config in force, with its plugin checked. The core goes first, so that a shift which

@@ -65,8 +65,8 @@ impl EventLog {
     }
 
     /// What the summary ends with.
-    pub fn feed_warnings(&self) -> String {
-        self.feed_warnings.iter().map(|warning| format!("; WARNING: {warning}")).collect()
+    pub fn feed_warnings(&self) -> &[String] {
+        &self.feed_warnings
     }
 
     /// Logs a problem with a connection.
@@ -77,9 +77,10 @@ impl EventLog {
     /// What became of this run's lines.
     pub fn counts(&self) -> String {
         let Self { placed, rejected, duplicates, .. } = self;
+        let placed = text::counted(*placed, "item");
         match duplicates {
-            0 => format!("placed {placed}, rejected {rejected}"),
-            _ => format!("placed {placed}, rejected {rejected}, duplicates {duplicates}"),
+            0 => format!("placed {placed} and rejected {rejected}"),
+            _ => format!("placed {placed}, rejected {rejected} and answered {duplicates} again"),
         }
     }
 

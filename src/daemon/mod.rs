@@ -22,6 +22,7 @@ mod poller;
 mod reload;
 mod row;
 mod signals;
+mod summary;
 mod systemd;
 mod terminal_output;
 mod throttle;

@@ -16,6 +16,7 @@ pub struct LogFile(Arc<Mutex<State>>);
 struct State {
     file: Option<RotatedFile>,
     failed: bool,
+    also_on_stderr: bool,
 }
 
 impl LogFile {
@@ -24,7 +25,11 @@ impl LogFile {
         let file = settings.log.as_deref().filter(|_| settings.enabled).map(|path| {
             RotatedFile::open(path).with_context(|| format!("cannot open the ratio log {}", path.display()))
         });
-        Ok(Self(Arc::new(Mutex::new(State { file: file.transpose()?, failed: false }))))
+        Ok(Self(Arc::new(Mutex::new(State {
+            file: file.transpose()?,
+            failed: false,
+            also_on_stderr: settings.also_on_stderr,
+        }))))
     }
 
     /// From now on, this and its clones write to the other's file.
@@ -36,7 +41,7 @@ impl LogFile {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Writes the line at once, and logs it in words.
+    /// Writes the line at once, and unless replies are in text logs it in words.
     pub fn write(&self, line: &RatioLine) {
         let mut state = self.lock();
         let error = state.file.as_mut().and_then(|file| file.append(json::line(line).as_bytes()).err());
@@ -46,6 +51,8 @@ impl LogFile {
         {
             log::error!("cannot write the ratio log: {error}");
         }
-        log::info!("{line}");
+        if state.also_on_stderr {
+            log::info!("{line}");
+        }
     }
 }

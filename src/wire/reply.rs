@@ -90,7 +90,7 @@ fn write_closed(closed: &[(BinId, Reason)], out: &mut Vec<u8>) {
     literal(out, "]");
 }
 
-pub fn write_reject(reject: &Reject<'_>, out: &mut Vec<u8>) {
+fn write_reject(reject: &Reject<'_>, out: &mut Vec<u8>) {
     integer(out, r#"{"type":"reject","line":"#, reject.line);
     if let Some(id) = reject.id {
         string(out, r#","id":"#, id);

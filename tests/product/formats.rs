@@ -90,7 +90,7 @@ fn a_scale_that_repeats_itself_on_a_terminal_gives_one_item_for_each_weighing() 
     }
     assert_eq!(scale.echoed(), "");
     assert_eq!(daemon.stop(), Some(0));
-    assert_has(&daemon.log, "placed 3,");
+    assert_has(&daemon.log, "placed 3 items");
 }
 
 #[test]

@@ -83,7 +83,8 @@ fn solve_and_compare_take_exactly_the_items_that_run_places() {
         ("--set input.dedupe=true", "x 200\nx 20\n", 1, 1),
     ] {
         let run = |command: &str| Scratch::new().run(&format!("{command} --bins 100 {flags}"), feed);
-        assert_has(&run("run").stderr, &format!("placed {placed}, rejected {rejected}"));
+        assert_has(&run("run").stderr, &format!("placed {placed} item"));
+        assert_has(&run("run").stderr, &format!(" rejected {rejected}"));
         let solved = run("solve").lines().remove(0);
         assert_eq!([&solved["items"], &solved["rejected"]], [placed, rejected], "{feed}");
         assert_eq!(run("compare --json").lines()[0]["items"], placed, "{feed}");

@@ -28,3 +28,4 @@ mod support;
 mod systemd;
 mod upkeep;
 mod web;
+mod words;

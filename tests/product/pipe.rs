@@ -10,7 +10,7 @@ fn decimals_fill_and_cover_a_bin_exactly() {
         let run = Scratch::new().run(&format!("run --goal {goal}"), "0.7\n0.2\nA17 0.1");
         let last = r#"{"type":"place","seq":3,"id":"A17","size":0.1,"bin":1,"level":3,"load":1,"capacity":1,"opened":false,"closed":"#;
         assert_eq!(run.ok().lines().last().unwrap(), format!(r#"{last}[{{"bin":1,"reason":"{reason}"}}]}}"#));
-        assert_has(&run.stderr, "placed 3, rejected 0");
+        assert_has(&run.stderr, "placed 3 items and rejected 0");
     }
 }
 

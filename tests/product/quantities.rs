@@ -57,8 +57,8 @@ fn an_unused_quantity_draws_a_warning_at_once_and_in_the_summary() {
     assert_eq!(daemon.next().get("piece"), None);
     daemon.await_log("input.quantity_column");
     assert_eq!(daemon.finish(), Some(0));
-    let summary = daemon.log.lines().last().unwrap();
-    assert!(summary.contains("placed 1,") && summary.contains("input.quantity_column"), "{summary}");
+    let summary = daemon.log.split("placed 1 item ").nth(1).unwrap();
+    assert_has(summary, "input.quantity_column");
     for command in ["solve", "compare"] {
         let finished = scratch.run(&format!("{command} --bins 1000"), CUT_LIST);
         assert_has(finished.ok(), "input.quantity_column");

@@ -93,7 +93,7 @@ fn an_unplugged_device_is_waited_for_and_its_feed_goes_on() {
         daemon.await_log("the device hung up; waiting for it");
     }
     assert_eq!(daemon.stop(), Some(0));
-    assert_has(&daemon.log, "placed 3, rejected 3");
+    assert_has(&daemon.log, "placed 3 items and rejected 3");
 }
 
 #[test]

@@ -59,10 +59,7 @@ fn a_shadow_reaches_what_a_run_would_and_changes_no_reply() {
             assert_eq!(fields(last, "value guarantee"), fields(&real, "value guarantee"));
             assert_eq!(fields(last, "whole_shift first_seq last_seq"), json!([true, 1, 600]));
             assert_eq!(last["dock_ratio_low"].is_number(), problem.contains("max-open"));
-            assert_has(
-                run.stderr.lines().last().unwrap(),
-                &format!("{name} would have reached {}", real["value"]),
-            );
+            assert_has(&run.stderr, &format!("{name} would have reached {}", real["value"]));
         }
     }
 }

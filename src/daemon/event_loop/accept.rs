@@ -8,7 +8,6 @@ use stowd_feed::Reject;
 use super::EventLoop;
 use crate::daemon::consumers::TOO_MANY_CONNECTIONS;
 use crate::daemon::feed::Feed;
-use crate::wire;
 
 /// How long to leave the listener alone after a failed accept, such as for want of descriptors.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
@@ -35,11 +34,9 @@ impl EventLoop {
                 false => "input.max_connections",
             };
             let reason = format!("there are already {} connections; raise {limit}", self.connections);
-            let (reject, mut reply) =
-                (Reject { line: 0, id: None, code: TOO_MANY_CONNECTIONS, reason: &reason }, Vec::new());
-            wire::write_reject(&reject, &mut reply);
-            let _ = stream.write(&reply);
-            return self.dock.consumers.turned_away(&reject);
+            let reject = Reject { line: 0, id: None, code: TOO_MANY_CONNECTIONS, reason: &reason };
+            let _ = stream.write(&self.dock.consumers.turn_away(&reject));
+            return;
         }
         self.connections += 1;
         self.ever_connected += 1;

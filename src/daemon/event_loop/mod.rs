@@ -140,7 +140,9 @@ impl EventLoop {
         match self.failure.take() {
             None => Ok(Some(self.dock.summary())),
             // The socket's clients lose their daemon, so that end is not a quiet one.
-            Some(error) if is_hangup(&error) => Ok(self.listener.is_some().then(|| format!("{error:#}"))),
+            Some(error) if is_hangup(&error) => {
+                Ok(self.listener.is_some().then(|| format!("stowd: {error:#}")))
+            }
             Some(error) => Err(error),
         }
     }

@@ -1,0 +1,79 @@
+//! The sentences with which a run ends.
+
+use stowd_core::Core;
+use stowd_model::{Goal, Limit};
+
+use super::consumers::Consumers;
+use crate::host::Plugin;
+use crate::json::Num;
+use crate::ratio_line::Standing;
+use crate::text::{self, counted};
+
+/// What became of this run's lines, and how its shift stands: a sentence or two a line.
+pub fn write(core: &Core<Plugin>, consumers: &Consumers) -> String {
+    let mut lines = vec![format!("stowd {}.", consumers.log.counts()), bins(core)];
+    let is_current = |items| items == core.engine().totals().items && items > 0;
+    if let Some(line) = consumers.latest_ratio().filter(|line| is_current(line.items)) {
+        lines.extend(optima(core, &line.standing));
+    }
+    lines.extend(consumers.shadows.status().iter().map(|shadow| format!("The shadow {shadow}.")));
+    lines.extend(consumers.log.feed_warnings().iter().map(|warning| format!("WARNING: {warning}")));
+    lines.join("\n")
+}
+
+fn bins(core: &Core<Plugin>) -> String {
+    let (shift, engine) = (core.shift(), core.engine());
+    let (totals, value) = (engine.totals(), text::number(engine.value()));
+    let open = match totals.open() {
+        1 => "1 is".into(),
+        open => format!("{open} are"),
+    };
+    let used = format!(
+        "Shift {} has used {}, of which {open} still open.",
+        shift.number,
+        counted(totals.opened, "bin")
+    );
+    let (has_one_size, has_costs) = (shift.problem.bins().len() == 1, shift.problem.has(Limit::Costs));
+    match shift.problem.goal() {
+        Goal::Pack if has_one_size => used,
+        Goal::Pack if has_costs => format!("{used} They cost as much as {value} of the largest."),
+        Goal::Pack => format!("{used} They hold as much as {value} of the largest."),
+        Goal::Cover if has_one_size => format!("{used} It has covered {value}."),
+        Goal::Cover => format!("{used} It has covered as much as {value} of the largest."),
+    }
+}
+
+fn optima(core: &Core<Plugin>, standing: &Standing) -> Vec<String> {
+    let goal = core.shift().problem.goal();
+    let sentence = |condition: &str, optimum: String, ratio: Option<(Num, Num)>| {
+        let percent = |ratio: Num| text::number(((ratio.0 - 1.0) * 1000.0).round() / 10.0);
+        let more = ratio.map(|(low, high)| match (percent(low), percent(high)) {
+            (low, high) if low == high => format!("{low}%"),
+            (low, high) => format!("{low} to {high}%"),
+        });
+        match (goal, more) {
+            _ if ratio.is_some_and(|(_, high)| high.0 == 1.0) => {
+                format!("With hindsight{condition}, nobody could have done better.")
+            }
+            (Goal::Pack, Some(more)) => {
+                format!(
+                    "With hindsight{condition}, {optimum} would have been enough, so it used {more} more."
+                )
+            }
+            (Goal::Pack, None) => format!("With hindsight{condition}, {optimum} would have been enough."),
+            (Goal::Cover, Some(more)) => {
+                format!("With hindsight{condition}, {optimum} could have been covered, which is {more} more.")
+            }
+            (Goal::Cover, None) => format!("With hindsight{condition}, {optimum} could have been covered."),
+        }
+    };
+    let unlimited =
+        |condition| sentence(condition, standing.optimum_text(), standing.ratio_low.zip(standing.ratio_high));
+    match standing.dock {
+        Some(dock) => vec![
+            sentence(" and the same positions", dock.optimum_text(), dock.ratio_low.zip(dock.ratio_high)),
+            unlimited(" and any number of positions"),
+        ],
+        None => vec![unlimited("")],
+    }
+}

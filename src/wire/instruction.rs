@@ -1,0 +1,106 @@
+//! A reply in words: what a packer is to do with the item, in the order in which it is done.
+
+use stowd_core::{Decision, Event, Reason, Shift};
+use stowd_feed::{Reject, Unit};
+use stowd_model::Problem;
+
+use crate::text::{self, printable};
+
+/// Writes the replies of `--output text`.
+pub struct Instructions {
+    problem: Problem,
+    unit: Option<Unit>,
+    weight_unit: Option<Unit>,
+}
+
+impl Instructions {
+    pub fn new(shift: &Shift) -> Self {
+        Self { problem: shift.problem.clone(), unit: shift.unit, weight_unit: shift.weight_unit }
+    }
+
+    /// Appends the line, if the event is one that answers a line of a feed.
+    pub fn record(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
+        let line = match *event {
+            Event::Placed(placed) => self.place(placed.decision),
+            Event::Duplicate(decision) => {
+                format!("{}: already in bin {}; do not place it again\n", self.item(decision), decision.bin)
+            }
+            Event::Rejected(reject) => Self::reject(reject),
+            Event::UnitSettled(unit) => return self.unit = Some(unit),
+            Event::WeightUnitSettled(unit) => return self.weight_unit = Some(unit),
+            Event::ShiftBegan(shift) => return *self = Self::new(shift),
+            _ => return,
+        };
+        out.extend_from_slice(line.as_bytes());
+    }
+
+    fn reject(reject: &Reject<'_>) -> String {
+        let id = reject.id.map(|id| format!(" ({})", printable(id))).unwrap_or_default();
+        format!("REJECTED line {}{id}: {}\n", reject.line, printable(reject.reason))
+    }
+
+    fn place(&self, decision: &Decision<'_>) -> String {
+        let (bin, mut steps) = (decision.bin, Vec::new());
+        let others: Vec<_> =
+            decision.closed.iter().map(|&(other, _)| other).filter(|&other| other != bin).collect();
+        if !others.is_empty() {
+            steps.push(format!(
+                "take away {} {}",
+                text::plural("bin", others.len() as u64),
+                text::list(others)
+            ));
+        }
+        let step = match decision.lifted.unwrap_or(0) {
+            _ if decision.opened() => format!("put it in a new bin {bin}"),
+            0 => format!("put it on top in bin {bin}"),
+            1 => format!("lift 1 item off bin {bin}, put it in, and put that item back"),
+            lifted => format!("lift {lifted} items off bin {bin}, put it in, and put them back"),
+        };
+        steps.push(format!("{step} ({})", self.fill(decision)));
+        steps.extend(decision.closed.iter().find(|&&(closed, _)| closed == bin).map(
+            |(_, reason)| match reason {
+                Reason::Full | Reason::Covered => format!("take away bin {bin}, which is {reason}"),
+                _ => format!("take away bin {bin}"),
+            },
+        ));
+        let fallback = if decision.fallback { " [fallback]" } else { "" };
+        format!("{}: {}{fallback}\n", self.item(decision), steps.join(", then "))
+    }
+
+    /// Such as `#7 A17, piece 2 of 3, lane north, 40 cm, 12.5 kg`.
+    fn item(&self, decision: &Decision<'_>) -> String {
+        let id = decision.id.as_deref().map(|id| format!(" {}", printable(id))).unwrap_or_default();
+        let parts = [
+            Some(format!("#{}{id}", decision.seq)),
+            decision.piece.map(|piece| format!("piece {} of {}", piece.number, piece.of)),
+            decision.lane.as_deref().map(|lane| format!("lane {}", printable(lane))),
+            Some(named(decision.size, self.unit, "size")),
+            decision.weights.map(|weights| named(weights.weight, self.weight_unit, "weight")),
+        ];
+        text::list(parts.into_iter().flatten())
+    }
+
+    /// Such as `54 of 180 cm, 90 of 250 kg`.
+    fn fill(&self, decision: &Decision<'_>) -> String {
+        let load = format!("{} of {}", decision.load, decision.capacity);
+        let load = self.unit.map_or(load.clone(), |unit| format!("{load} {unit}"));
+        let max_weight = self.problem.bin_type(decision.capacity).max_weight.limit();
+        match decision.weights.zip(max_weight) {
+            Some((weights, most)) => {
+                format!(
+                    "{load}, {}",
+                    named(format!("{} of {most}", weights.bin_weight), self.weight_unit, "weight")
+                )
+            }
+            None => load,
+        }
+    }
+}
+
+/// An amount with its unit, or with its name if it has none.
+fn named(amount: impl std::fmt::Display, unit: Option<Unit>, name: &str) -> String {
+    match unit {
+        Some(unit) => format!("{amount} {unit}"),
+        None => format!("{name} {amount}"),
+    }
+}
