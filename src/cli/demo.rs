@@ -87,7 +87,7 @@ impl Args {
                 kill_process(Pid::from_child(daemon), Signal::HUP)?;
                 await_line(log, "reloaded")?;
                 say(&format!(
-                    "\nThe config now names {SHADOW}, and SIGHUP has reloaded it. The open cages stay.\n"
+                    "\nThe config now names {SHADOW}, and SIGHUP has reloaded it. The open cages stay.\nThe page is still at {page}\n"
                 ));
             }
             // The daemon ends when nobody reads its replies any more.

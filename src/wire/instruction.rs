@@ -51,8 +51,8 @@ impl Instructions {
             ));
         }
         let step = match decision.lifted.unwrap_or(0) {
-            _ if decision.opened() => format!("put it in a new bin {bin}"),
-            0 => format!("put it on top in bin {bin}"),
+            _ if decision.opened() => format!("start bin {bin} with it"),
+            0 => format!("put it on top of bin {bin}"),
             1 => format!("lift 1 item off bin {bin}, put it in, and put that item back"),
             lifted => format!("lift {lifted} items off bin {bin}, put it in, and put them back"),
         };

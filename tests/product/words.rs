@@ -15,11 +15,11 @@ fn a_reply_says_which_bin_what_to_lift_and_which_bin_to_take_away() {
     assert_eq!(
         replies("--bins 100 --order resort --max-open 1 --dedupe", feed),
         [
-            "#1 A, 10 kg: put it in a new bin 1 (10 of 100 kg)",
+            "#1 A, 10 kg: start bin 1 with it (10 of 100 kg)",
             "#2 B, 20 kg: lift 1 item off bin 1, put it in, and put that item back (30 of 100 kg)",
             "#3 C, 30 kg: lift 2 items off bin 1, put it in, and put them back (60 of 100 kg)",
-            "#4 D, 50 kg: take away bin 1, then put it in a new bin 2 (50 of 100 kg)",
-            "#5 E, 50 kg: put it on top in bin 2 (100 of 100 kg), then take away bin 2, which is full",
+            "#4 D, 50 kg: take away bin 1, then start bin 2 with it (50 of 100 kg)",
+            "#5 E, 50 kg: put it on top of bin 2 (100 of 100 kg), then take away bin 2, which is full",
             "REJECTED line 6 (F): size 500 exceeds the largest bin, 100",
             "#5 E, 50 kg: already in bin 2; do not place it again",
         ]
@@ -31,7 +31,7 @@ fn a_reply_has_the_lane_the_piece_and_the_weight_and_stays_on_one_line() {
     let feed = r#"{"id":"a\nb","lane":"north","size":4,"w":2,"n":2}"#;
     assert_eq!(
         replies("--bins 10 --max-weight 9 --weight-column w --quantity-column n", feed)[1],
-        r"#2 a\nb, piece 2 of 2, lane north, size 4, weight 2: put it on top in bin 1 (8 of 10, weight 4 of 9)"
+        r"#2 a\nb, piece 2 of 2, lane north, size 4, weight 2: put it on top of bin 1 (8 of 10, weight 4 of 9)"
     );
 }
 
@@ -73,7 +73,7 @@ fn the_summary_reads_as_sentences() {
 fn the_demo_swaps_and_ends_after_its_items() {
     let demo = Scratch::new().run("demo --items 30 --rate 1000", "");
     assert_eq!(
-        demo.ok().lines().filter(|line| line.contains(": put it") || line.contains("then put it")).count(),
+        demo.ok().lines().filter(|line| line.starts_with('#')).count(),
         30
     );
     for part in ["http://127.0.0.1:", "SIGHUP has reloaded", "placed 30 items", "The shadow adaptive would"] {
