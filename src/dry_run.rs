@@ -12,16 +12,19 @@ pub struct DryRun {
     pub most_open: u64,
     /// Items that first fit placed because the heuristic failed.
     pub fallbacks: u64,
+    /// Under `resort`, how many times an item was lifted out and put back.
+    pub lifted: u64,
 }
 
 impl DryRun {
     pub fn of(settings: &Settings<Plugin>, items: impl IntoIterator<Item = (LaneId, Item)>) -> Self {
         let mut core = Core::new(settings);
-        let (mut open, mut most_open, mut fallbacks) = (0, 0, 0);
+        let (mut open, mut most_open, mut fallbacks, mut lifted) = (0, 0, 0, 0);
         let mut count = |event: Event<'_>| {
             let Event::Placed(placed) = event else { return };
             let decision = placed.decision;
             fallbacks += u64::from(decision.fallback);
+            lifted += u64::from(decision.lifted.unwrap_or(0));
             open = open + u64::from(decision.opened()) - decision.closed.len() as u64;
             // A bin that the item completes has needed a position too.
             let completed = decision.closed.last().is_some_and(|&(bin, _)| bin == decision.bin);
@@ -30,7 +33,7 @@ impl DryRun {
         for (lane, item) in items {
             core.apply(Command::PlaceAdmitted(lane, item), &mut count);
         }
-        Self { progress: core.progress(), most_open, fallbacks }
+        Self { progress: core.progress(), most_open, fallbacks, lifted }
     }
 
     /// The total cost of the bins used or covered, in billionths.

@@ -33,7 +33,7 @@ pub fn with_bin_size(source: Source, feed: Option<PathBuf>) -> Result<(Source, O
     if !can_reopen {
         replay_on_stdin(head, input)?;
     }
-    Ok((source.with_bins(size), feed.filter(|_| can_reopen)))
+    Ok((source.with("the feed", "problem.bins", &size.to_string()), feed.filter(|_| can_reopen)))
 }
 
 /// The bin size, and the bytes that it took to find it.

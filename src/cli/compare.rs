@@ -1,19 +1,26 @@
 //! `stowd compare`
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::io::{self, Write};
 
-use super::output::{json_lines, table};
-use crate::config::{DaemonFlags, FeedFlags, ProblemFlags, Source};
-use crate::host::Catalog;
-use crate::lab::{self, Recorded};
+use anyhow::Result;
+use stowd_model::Order;
+
+use super::output::{json_lines, progress_bar, table};
+use super::whole_feed::{FeedArgs, WholeFeed};
+use crate::config::{Config, DaemonFlags, FeedFlags, ProblemFlags, Source, WhatIf};
+use crate::dry_run::DryRun;
+use crate::host::{Catalog, Plugin};
+use crate::lab::{Comparison, Trial};
 use crate::text;
 
 #[derive(clap::Args)]
+#[command(after_help = "With a list for --max-open or --max-lift, such as 4,8,none, it shows the best \
+    heuristic for each pair, and the saving on the present set-up. That is the config's or the stored \
+    shift's, or else the first of each list.")]
 pub struct Args {
-    /// The feed [default: standard input]
-    feed: Option<PathBuf>,
-    /// One JSON object a heuristic
+    #[command(flatten)]
+    feed: FeedArgs,
+    /// One JSON object for each heuristic and set-up
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -23,44 +30,151 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, out: &mut dyn Write) -> anyhow::Result<()> {
-        let mut catalog = Catalog::default();
-        let source = Source::new(self.problem, self.format, DaemonFlags::default());
-        let (source, path) = super::bpplib::with_bin_size(source, self.feed)?;
-        let (config, current) = source.load_with_plugin(&mut catalog)?;
-        let feed = Recorded::read(path.as_deref(), &config)?;
-        let found = catalog.all(&config.wanted).into_iter();
-        let others =
-            found.filter_map(|found| found.inspect_err(|error| log::warn!("left out: {error:#}")).ok());
-        let others = others
-            .filter(|other| other.name() != current.name() && other.supports(config.problem()))
-            .collect();
-        let saving = format!("saving on {}", current.name());
-        let rows = lab::compare(&feed, &config, current, others);
-        for row in rows.iter().filter(|row| row.fallbacks > 0) {
-            log::warn!("{} failed on {} items, which first fit placed", row.heuristic, row.fallbacks);
-        }
+    pub fn run(self, out: &mut dyn Write) -> Result<()> {
+        let what_if = WhatIf::new(Source::new(self.problem, self.format, DaemonFlags::default()))?;
+        let (source, feed) = self.feed.open(what_if.base().clone())?;
+        let what_if = what_if.with_base(source);
+        let (set_ups, source) = (what_if.set_ups()?, what_if.present());
+        let stored_heuristic = match &feed {
+            WholeFeed::Stored(stored) if !source.flags_name_a_heuristic() => Some(stored.heuristic.as_str()),
+            _ => None,
+        };
+        let (config, plugins) = heuristics(&source, stored_heuristic)?;
+        let feed = feed.read(&config)?;
+
+        // The table of set-ups shows no optimum, and so comes at once.
+        let solves = if self.json || !what_if.has_lists() { set_ups.len() } else { 0 };
+        let bar = progress_bar((set_ups.len() * plugins.len() + solves) as u64, "steps")?;
+        bar.set_message("placing");
+        let (present, trials) = rayon::join(
+            || feed.run(&config, &plugins[0]),
+            || feed.try_all(&set_ups, &plugins, || bar.inc(1)),
+        );
+        bar.set_message("solving");
+        let optima = feed.solve_all(&trials[..solves], || bar.inc(1));
+        bar.finish_and_clear();
+        warn_of_failures(&trials);
+
+        let name_set_up = what_if.has_lists() || config.problem().max_lift().is_some();
+        let rows = trials.iter().zip(optima);
+        let rows = Vec::from_iter(
+            rows.flat_map(|(trial, optima)| trial.rows(optima, present.reached(), name_set_up)),
+        );
         if self.json {
             return Ok(json_lines(out, rows)?);
         }
         feed.warnings.iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))?;
-        let (optimum, dock) = (rows[0].standing.optimum_text(), rows[0].standing.dock);
-        let optimum = dock.map_or(optimum.clone(), |dock| {
-            format!("{} on this dock, {optimum} with unlimited positions", dock.optimum_text())
-        });
-        writeln!(
-            out,
-            "{} items; {}; optimum {optimum}\n",
-            feed.items.len(),
-            text::problem(config.problem())
-        )?;
-        let cells = rows.into_iter().map(|row| {
-            let fill = row.mean_fill.map_or("-".into(), |fill| format!("{:.1}%", 100.0 * fill.0));
-            let (value, saving) = (text::number(row.standing.value.0), text::number(row.saving.0));
-            let ratio = row.standing.dock.map_or(row.standing.ratio_text(), |dock| dock.ratio_text());
-            [row.heuristic, value, ratio, fill, row.most_open.to_string(), saving]
-        });
-        let ratio = if dock.is_some() { "dock ratio" } else { "ratio" };
-        Ok(table(out, 1, ["heuristic", "value", ratio, "mean fill", "most open", &saving], cells)?)
+        write!(out, "{} items; {}", feed.items.len(), text::problem(config.problem()))?;
+        if what_if.has_lists() {
+            Ok(table_of_set_ups(out, &config, &present, &trials)?)
+        } else {
+            Ok(table_of_heuristics(out, plugins[0].name(), rows)?)
+        }
     }
+}
+
+/// The config and every heuristic that can be found, the present one first.
+fn heuristics(source: &Source, stored: Option<&str>) -> Result<(Config, Vec<Plugin>)> {
+    let mut catalog = Catalog::default();
+    let (config, configured) = source.load_with_plugin(&mut catalog)?;
+    let mut plugins = vec![configured];
+    for found in [catalog.all(&config.wanted), config.each_shadow(&mut catalog)].into_iter().flatten() {
+        match found {
+            Ok(plugin) if plugins.iter().any(|known| known.name() == plugin.name()) => {}
+            Ok(plugin) => plugins.push(plugin),
+            Err(error) => log::warn!("left out: {error:#}"),
+        }
+    }
+    if let Some(name) = stored {
+        match plugins.iter().position(|plugin| plugin.name() == name && plugin.supports(config.problem())) {
+            Some(index) => plugins[..=index].rotate_right(1),
+            None => log::warn!(
+                "the shift's heuristic, {}, is not at hand for this problem; savings are on {}",
+                text::printable(name),
+                plugins[0].name()
+            ),
+        }
+    }
+    Ok((config, plugins))
+}
+
+fn warn_of_failures(trials: &[Trial<'_>]) {
+    let mut named = std::collections::HashSet::new();
+    for run in trials.iter().flat_map(|trial| &trial.runs).filter(|run| run.fallbacks > 0) {
+        if named.insert(&run.progress.heuristic) {
+            log::warn!(
+                "{} failed on {} items, which first fit placed",
+                run.progress.heuristic,
+                run.fallbacks
+            );
+        }
+    }
+}
+
+fn table_of_heuristics(out: &mut dyn Write, present: &str, rows: Vec<Comparison>) -> io::Result<()> {
+    let (optimum, dock) = (rows[0].standing.optimum_text(), rows[0].standing.dock);
+    let optimum = dock.map_or(optimum.clone(), |dock| {
+        format!("{} on this dock, {optimum} with unlimited positions", dock.optimum_text())
+    });
+    writeln!(out, "; optimum {optimum}\n")?;
+    let (ratio, saving) =
+        (if dock.is_some() { "dock ratio" } else { "ratio" }, format!("saving on {present}"));
+    let mut header = vec!["heuristic", "value", ratio, "mean fill", "most open", &saving];
+    header.extend(rows[0].set_up.as_ref().map(|_| "lifted"));
+    let cells = rows.into_iter().map(|row| {
+        let fill = row.mean_fill.map_or("-".into(), |fill| format!("{:.1}%", 100.0 * fill.0));
+        let (value, saving) = (text::number(row.standing.value.0), text::number(row.saving.0));
+        let ratio = row.standing.dock.map_or(row.standing.ratio_text(), |dock| dock.ratio_text());
+        let cells = [row.heuristic, value, ratio, fill, row.most_open.to_string(), saving];
+        cells.into_iter().chain(row.set_up.map(|set_up| set_up.lifted.to_string())).collect::<Vec<_>>()
+    });
+    table(out, 1, header, cells)
+}
+
+fn table_of_set_ups(
+    out: &mut dyn Write,
+    config: &Config,
+    present: &DryRun,
+    trials: &[Trial<'_>],
+) -> io::Result<()> {
+    let limit = |limit: Option<u32>| limit.map_or("none".into(), |limit| limit.to_string());
+    let max_open = |config: &Config| limit(config.wanted.max_open.map(Into::into));
+    let lifts = |config: &Config| config.problem().order() == Order::Resort;
+    let value = |run: &DryRun| config.problem().value(run.reached());
+    let has_lifting = trials.iter().any(|trial| lifts(trial.config));
+
+    write!(out, "\npresent set-up: {}, max_open {}", present.progress.heuristic, max_open(config))?;
+    if lifts(config) {
+        let (max_lift, value) = (limit(config.problem().max_lift()), text::number(value(present)));
+        writeln!(out, ", max_lift {max_lift}: value {value}, {} lifted\n", present.lifted)?;
+    } else {
+        let order = if has_lifting { format!(", order {}", config.problem().order()) } else { String::new() };
+        writeln!(out, "{order}: value {}\n", text::number(value(present)))?;
+    }
+
+    let shown = |[max_open, max_lift, name, value, saving, lifted]: [String; 6]| {
+        if has_lifting {
+            vec![max_open, max_lift, name, value, saving, lifted]
+        } else {
+            vec![max_open, name, value, saving]
+        }
+    };
+    let header = ["max_open", "max_lift", "best heuristic", "value", "saving", "lifted"];
+    let rows = trials.iter().filter_map(|trial| {
+        let best = trial.best()?;
+        let saving = trial.saving(best, present.reached()).0;
+        let share = match value(present) {
+            0.0 => String::new(),
+            whole => format!(" ({:.1}%)", 100.0 * saving / whole),
+        };
+        Some(shown([
+            max_open(trial.config),
+            limit(trial.config.problem().max_lift()),
+            best.progress.heuristic.clone(),
+            text::number(value(best)),
+            text::number(saving) + &share,
+            best.lifted.to_string(),
+        ]))
+    });
+    table(out, 2 + usize::from(has_lifting), shown(header.map(String::from)), rows)
 }

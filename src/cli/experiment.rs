@@ -3,9 +3,8 @@
 use std::io::Write;
 
 use clap::value_parser;
-use indicatif::{ProgressBar, ProgressStyle};
 
-use super::output::{fixed, json_lines, table};
+use super::output::{fixed, json_lines, progress_bar, table};
 use crate::config::{BadSetting, DaemonFlags, FeedFlags, ProblemFlags, Source};
 use crate::host::Catalog;
 use crate::lab::{Experiment, ListKind, Shape};
@@ -44,9 +43,7 @@ impl Args {
             shape: &self.shape,
             seed: self.seed,
         };
-        // The bar draws itself only on a terminal.
-        let bar = ProgressBar::new(self.items.len() as u64 * u64::from(self.runs));
-        bar.set_style(ProgressStyle::with_template("{msg:>12} {wide_bar} {pos}/{len} runs, {elapsed}")?);
+        let bar = progress_bar(self.items.len() as u64 * u64::from(self.runs), "runs")?;
         let rows = self.items.iter().map(|&items| {
             bar.set_message(format!("{items} items"));
             experiment.row(items, self.runs, || bar.inc(1))

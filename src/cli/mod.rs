@@ -15,6 +15,7 @@ mod prose;
 mod report;
 mod run;
 mod solve;
+mod whole_feed;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -42,7 +43,7 @@ enum Cli {
     Plugins(plugins::Args),
     /// Find the best solution for a whole feed, with proven bounds
     Solve(solve::Args),
-    /// Put every applicable heuristic beside the optimum for a feed
+    /// Try every heuristic on a feed, or ask what more positions or lifting would save
     Compare(compare::Args),
     /// Write a generated feed
     Gen(generate::Args),

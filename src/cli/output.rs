@@ -1,8 +1,10 @@
-//! Standard output, and tables on it.
+//! Standard output, tables on it, and progress bars beside it.
 
 use std::io::{self, ErrorKind, Write};
+use std::time::Duration;
 
 use comfy_table::{CellAlignment, Row, Table, presets};
+use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::json::Num;
 
@@ -40,6 +42,14 @@ pub fn table<Header: Into<Row>, Cells: Into<Row>>(
         column.set_cell_alignment(if index < left { CellAlignment::Left } else { CellAlignment::Right });
     }
     writeln!(out, "{}", table.trim_fmt())
+}
+
+/// A bar on standard error, which draws itself only if that is a terminal.
+pub fn progress_bar(length: u64, unit: &str) -> anyhow::Result<ProgressBar> {
+    let template = format!("{{msg:>12}} {{wide_bar}} {{pos}}/{{len}} {unit}, {{elapsed}}");
+    let bar = ProgressBar::new(length).with_style(ProgressStyle::with_template(&template)?);
+    bar.enable_steady_tick(Duration::from_millis(500));
+    Ok(bar)
 }
 
 pub fn fixed(number: Option<Num>, decimals: usize) -> String {

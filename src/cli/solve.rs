@@ -1,20 +1,20 @@
 //! `stowd solve`
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::ops::Add;
 
 use serde::Serialize;
-use stowd_model::{Goal, Size};
-use stowd_solver::{Optima, SolvedBin};
+use stowd_model::{Goal, Limit, Size, Weight};
+use stowd_solver::{Budget, Optima, SolvedBin};
 
+use super::whole_feed::FeedArgs;
 use crate::config::{DaemonFlags, FeedFlags, ProblemFlags, Source};
 use crate::json::{Exact, Num};
-use crate::lab::Recorded;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The feed [default: standard input]
-    feed: Option<PathBuf>,
+    #[command(flatten)]
+    feed: FeedArgs,
     #[command(flatten)]
     problem: ProblemFlags,
     #[command(flatten)]
@@ -45,11 +45,18 @@ struct SolvedDock<'a> {
 #[derive(Serialize)]
 struct Bin<'a> {
     capacity: Exact,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<Exact>,
+    /// The total of `weights`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weight: Option<Exact>,
     /// In a dock's solution under `cover`, which lists the bins that fall short too.
     #[serde(skip_serializing_if = "Option::is_none")]
     covered: Option<bool>,
     items: Vec<usize>,
     lines: Vec<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weights: Option<Vec<Exact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ids: Option<Vec<Option<&'a str>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,13 +66,20 @@ struct Bin<'a> {
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> anyhow::Result<()> {
         let source = Source::new(self.problem, self.format, DaemonFlags::default());
-        let (source, path) = super::bpplib::with_bin_size(source, self.feed)?;
+        let (source, feed) = self.feed.open(source)?;
         let config = source.load()?;
-        let (feed, problem) = (Recorded::read(path.as_deref(), &config)?, config.problem());
-        let Optima { unlimited: solution, dock } = feed.solve(&config);
+        let (feed, problem) = (feed.read(&config)?, config.problem());
+        let budget = Budget::new(config.ratio.time_limit).on_all_cores();
+        let Optima { unlimited: solution, dock } = feed.solve(&config, &budget);
+        let weight = |&position: &usize| feed.items[position].1.weight;
         let has_ids = feed.sources.iter().any(|(_, id)| id.is_some());
         let bin = |bin: &SolvedBin| Bin {
             capacity: bin.capacity.into(),
+            cost: problem.has(Limit::Costs).then(|| problem.cost(bin.capacity).into()),
+            weight: problem
+                .is_weighed()
+                .then(|| bin.items.iter().map(weight).fold(Weight::ZERO, Add::add).into()),
+            weights: problem.is_weighed().then(|| bin.items.iter().map(weight).map(Into::into).collect()),
             covered: None,
             items: bin.items.iter().map(|position| position + 1).collect(),
             lines: bin.items.iter().map(|&position| feed.sources[position].0).collect(),

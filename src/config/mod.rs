@@ -14,6 +14,7 @@ mod setting;
 mod shadows;
 mod source;
 mod value;
+mod what_if;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -27,6 +28,7 @@ pub use self::keys::{Control, Input, Output, Ratio, State};
 use self::keys::{ProblemKeys, Sections};
 pub use self::source::{BadSetting, Source};
 pub use self::value::{Durability, ReplyFormat};
+pub use self::what_if::WhatIf;
 use crate::host::{Plugin, Wanted};
 
 #[derive(Clone)]

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use stowd_model::Size;
 
 use super::Config;
 use super::file::ConfigFile;
@@ -15,6 +14,9 @@ use crate::host::{Catalog, Plugin};
 /// The keys that belong to the file's heuristic, and go when a flag names another.
 const OF_ONE_HEURISTIC: [&str; 2] = ["heuristic.path", "heuristic.params"];
 
+/// What messages call the origin of a stored shift's keys.
+const STORED: &str = "the stored shift";
+
 /// A bad flag or config, for which the program exits with 2.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
@@ -24,21 +26,64 @@ pub struct BadSetting(pub anyhow::Error);
 pub struct Source {
     file: Option<PathBuf>,
     flags: Vec<Given>,
+    /// The file's keys that start with one of these do not count.
+    left_out: Vec<&'static str>,
 }
 
 impl Source {
     pub fn new(problem: ProblemFlags, feed: FeedFlags, daemon: DaemonFlags) -> Self {
-        Self { file: problem.config.clone(), flags: flags::in_order(problem, feed, daemon) }
+        Self {
+            file: problem.config.clone(),
+            flags: flags::in_order(problem, feed, daemon),
+            left_out: Vec::new(),
+        }
     }
 
-    /// With the one bin size that a feed has given, which wins over the file and the flags.
-    pub fn with_bins(mut self, size: Size) -> Self {
-        self.flags.push(Given {
-            flag: "the feed".into(),
-            key: "problem.bins".into(),
-            text: size.to_string(),
-        });
+    /// With one more setting, which wins over the file and the flags. Messages blame `origin` for it.
+    pub fn with(mut self, origin: &str, key: &str, text: &str) -> Self {
+        self.flags.push(Given { flag: origin.into(), key: key.into(), text: text.into() });
         self
+    }
+
+    /// With the keys of a stored shift in place of the file's problem and input. Flags still win.
+    pub fn with_stored_problem(mut self, keys: Vec<(&'static str, String)>) -> Self {
+        let stored = keys.into_iter().map(|(key, text)| Given { flag: STORED.into(), key: key.into(), text });
+        self.flags.splice(..0, stored);
+        self.left_out.extend(["problem.", "input."]);
+        self
+    }
+
+    /// With this key at its default, wherever it was set.
+    pub fn without_key(mut self, key: &'static str) -> Self {
+        self.flags.retain(|given| given.key != key);
+        self.left_out.push(key);
+        self
+    }
+
+    pub fn without_flag(mut self, flag: &str) -> Self {
+        self.flags.retain(|given| given.flag != flag);
+        self
+    }
+
+    /// The value of a flag such as `--max-open`, as it was written.
+    pub fn flag(&self, flag: &str) -> Option<&str> {
+        self.flags.iter().rfind(|given| given.flag == flag).map(|given| given.text.as_str())
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// Whether something other than its own flag speaks for this key of the problem. A file and a
+    /// stored shift do so even by leaving it out.
+    pub fn knows(&self, key: &str) -> bool {
+        let speaks = |given: &Given| given.flag == STORED || given.flag == "--set" && given.key == key;
+        self.file.is_some() || self.flags.iter().any(speaks)
+    }
+
+    pub fn flags_name_a_heuristic(&self) -> bool {
+        let keys = ["heuristic.name", "heuristic.path", "heuristic.command", "heuristic.params"];
+        self.flags.iter().any(|given| keys.iter().any(|key| given.key.starts_with(key)))
     }
 
     /// The defaults and one key of a file, whatever is wrong with its other keys.
@@ -76,6 +121,7 @@ impl Source {
         let flags = flags.collect::<Result<Vec<_>>>()?;
 
         let mut settings = file.settings.clone();
+        settings.retain(|setting| !self.left_out.iter().any(|start| setting.key.name.starts_with(start)));
         let in_file = combine(&settings)?.heuristic;
         if flags.iter().any(|flag| names_another_heuristic(flag, &in_file)) {
             settings.retain(|setting| !OF_ONE_HEURISTIC.contains(&setting.key.name));

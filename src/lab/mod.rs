@@ -4,8 +4,10 @@ mod compare;
 mod experiment;
 mod generate;
 mod recorded;
+mod stored;
 
-pub use compare::compare;
+pub use compare::{Comparison, Trial};
 pub use experiment::Experiment;
 pub use generate::{ListKind, Shape};
 pub use recorded::{Extent, Recorded};
+pub use stored::StoredFeed;

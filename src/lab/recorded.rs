@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use stowd_core::{Command, Core, Decision, Event, LaneId, Piece};
+use stowd_core::{Command, Core, Decision, Event, LaneId, Piece, Placed};
 use stowd_feed::{Answer, Description, End, Format, Parcel, Reader, Reject, Unit};
 use stowd_model::{Item, Size};
 use stowd_solver::{Arrival, Budget, Optima, Solution, solve_lanes};
@@ -61,11 +61,10 @@ struct Recording {
 }
 
 impl Recorded {
-    /// The optima of its items, on every core and within the time limit.
-    pub fn solve(&self, config: &Config) -> Optima<Solution> {
+    /// The optima of its items.
+    pub fn solve(&self, config: &Config, budget: &Budget) -> Optima<Solution> {
         let arrival = |&(lane, item)| Arrival { lane, max_open: config.wanted.max_open, item };
-        let budget = Budget::new(config.ratio.time_limit).on_all_cores();
-        solve_lanes(config.problem(), &Vec::from_iter(self.items.iter().map(arrival)), &budget)
+        solve_lanes(config.problem(), &Vec::from_iter(self.items.iter().map(arrival)), budget)
     }
 
     /// Reads a file, or standard input, as `stowd run` would, and logs what there is to say of it.
@@ -121,6 +120,20 @@ impl Recorded {
 
     pub fn lane_name(&self, lane: LaneId) -> Option<&str> {
         Some(&self.lanes[lane.checked_sub(1)? as usize])
+    }
+
+    pub(super) fn add(&mut self, placed: &Placed<'_>, line: u64) {
+        self.items.push((placed.lane, placed.item));
+        self.sources.push((line, placed.decision.id.as_deref().map(Into::into)));
+        if placed.lane as usize > self.lanes.len() {
+            self.lanes.extend(placed.decision.lane.as_deref().map(Into::into));
+        }
+    }
+
+    /// Keeps the items of whose line and self this holds true.
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(u64, Item) -> bool) {
+        let all = std::mem::take(&mut self.items).into_iter().zip(std::mem::take(&mut self.sources));
+        (self.items, self.sources) = all.filter(|((_, item), (line, _))| keep(*line, *item)).unzip();
     }
 
     fn reject(&mut self, reject: &Reject<'_>) {
@@ -181,11 +194,7 @@ impl Recording {
         let Self { feed, core, decisions, .. } = self;
         core.apply(Command::Place { parcel, piece: piece.as_ref(), earlier }, &mut |event| match event {
             Event::Placed(placed) => {
-                feed.items.push((placed.lane, placed.item));
-                feed.sources.push((parcel.line, parcel.id.map(Into::into)));
-                if placed.lane as usize > feed.lanes.len() {
-                    feed.lanes.extend(parcel.lane.map(Into::into));
-                }
+                feed.add(placed, parcel.line);
                 if let Some((decisions, id)) = decisions.as_mut().zip(parcel.id)
                     && piece.is_none_or(|piece| piece.number == 1)
                 {

@@ -28,4 +28,5 @@ mod support;
 mod systemd;
 mod upkeep;
 mod web;
+mod what_if;
 mod words;

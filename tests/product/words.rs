@@ -72,10 +72,7 @@ fn the_summary_reads_as_sentences() {
 #[test]
 fn the_demo_swaps_and_ends_after_its_items() {
     let demo = Scratch::new().run("demo --items 30 --rate 1000", "");
-    assert_eq!(
-        demo.ok().lines().filter(|line| line.starts_with('#')).count(),
-        30
-    );
+    assert_eq!(demo.ok().lines().filter(|line| line.starts_with('#')).count(), 30);
     for part in ["http://127.0.0.1:", "SIGHUP has reloaded", "placed 30 items", "The shadow adaptive would"] {
         assert_has(&demo.stderr, part);
     }

@@ -1,0 +1,94 @@
+//! The set-ups that `stowd compare` tries when `--max-open` or `--max-lift` is a list.
+
+use anyhow::anyhow;
+use stowd_model::Order;
+
+use super::{BadSetting, Config, Source};
+
+/// The entry of a list that stands for no limit.
+const NONE: &str = "none";
+/// A table of more rows answers nothing, and would take very long.
+const MAX_ENTRIES: usize = 32;
+
+const MAX_OPEN: (&str, &str) = ("problem.max_open", "--max-open");
+const MAX_LIFT: (&str, &str) = ("problem.max_lift", "--max-lift");
+
+pub struct WhatIf {
+    /// The settings without the lists.
+    base: Source,
+    lists: Vec<List>,
+}
+
+struct List {
+    key: &'static str,
+    flag: &'static str,
+    entries: Vec<String>,
+}
+
+impl WhatIf {
+    /// Takes the lists out of the flags. A flag with one number is an ordinary setting.
+    pub fn new(mut source: Source) -> Result<Self, BadSetting> {
+        let mut lists = Vec::new();
+        for (key, flag) in [MAX_OPEN, MAX_LIFT] {
+            let is_list = |text: &&str| text.contains(',') || text.trim().eq_ignore_ascii_case(NONE);
+            let Some(text) = source.flag(flag).filter(is_list) else { continue };
+            let mut entries = Vec::new();
+            for entry in text.split(',').map(|entry| entry.trim().to_lowercase()) {
+                if entries.len() == MAX_ENTRIES {
+                    return Err(BadSetting(anyhow!("{flag} takes a list of at most {MAX_ENTRIES}")));
+                }
+                if !entries.contains(&entry) {
+                    entries.push(entry);
+                }
+            }
+            lists.push(List { key, flag, entries });
+            source = source.without_flag(flag);
+        }
+        Ok(Self { base: source, lists })
+    }
+
+    pub fn has_lists(&self) -> bool {
+        !self.lists.is_empty()
+    }
+
+    /// The settings without the lists.
+    pub fn base(&self) -> &Source {
+        &self.base
+    }
+
+    /// The same lists over other settings.
+    pub fn with_base(self, base: Source) -> Self {
+        Self { base, ..self }
+    }
+
+    /// What savings are measured against: the dock as a config file, a stored shift or `--set` has
+    /// it, and where none of those speaks, the first of each list.
+    pub fn present(&self) -> Source {
+        let mut present = self.base.clone();
+        for list in self.lists.iter().filter(|list| !self.base.knows(list.key)) {
+            present = list.apply(present, &list.entries[0]);
+        }
+        // A list of lifts needs `--order resort`, and that does not say that the dock lifts today.
+        let own_order = present.clone().without_flag("--order");
+        let asks_about_lifting = self.lists.iter().any(|list| list.key == MAX_LIFT.0);
+        let stacks = || own_order.load().is_ok_and(|config| config.problem().order() == Order::Stack);
+        if asks_about_lifting && self.base.knows("problem.order") && stacks() { own_order } else { present }
+    }
+
+    /// One config for each pair, with `max_lift` varying fastest.
+    pub fn set_ups(&self) -> Result<Vec<Config>, BadSetting> {
+        let mut sources = vec![self.base.clone()];
+        for list in &self.lists {
+            let each_entry =
+                |source: Source| list.entries.iter().map(move |entry| list.apply(source.clone(), entry));
+            sources = sources.into_iter().flat_map(each_entry).collect();
+        }
+        sources.iter().map(Source::load).collect()
+    }
+}
+
+impl List {
+    fn apply(&self, source: Source, entry: &str) -> Source {
+        if entry == NONE { source.without_key(self.key) } else { source.with(self.flag, self.key, entry) }
+    }
+}

@@ -1,0 +1,88 @@
+//! A stored shift as a feed.
+
+use std::collections::HashSet;
+use std::num::NonZeroU32;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use stowd_core::{Event, Refusal, Settings};
+use stowd_model::{Limit, Problem};
+
+use super::Recorded;
+use crate::host::Plugin;
+use crate::resume::{self, Recalled};
+use crate::store::Database;
+use crate::text;
+
+/// A shift's items but for the removed ones, and its set-up as that was at its end.
+pub struct StoredFeed {
+    /// An item's `seq` stands for its line.
+    feed: Recorded,
+    problem: Problem,
+    max_open: Option<NonZeroU32>,
+    pub heuristic: String,
+}
+
+impl StoredFeed {
+    /// The shift with this number, or the latest. A daemon may be using the file.
+    pub fn read(path: &Path, number: Option<u64>) -> Result<Self> {
+        let context = || format!("cannot read the state file {}", path.display());
+        let database = Database::snapshot(path).with_context(context)?;
+        let stored = database.shift(number).with_context(context)?.with_context(|| match number {
+            Some(number) => format!("{} holds no shift {number}", path.display()),
+            None => format!("{} holds no shift", path.display()),
+        })?;
+        // A replay never asks the heuristic.
+        let settings = Settings::new(stored.shift.problem.clone(), Plugin::builtin("first-fit")?);
+        let (mut feed, mut removed, mut max_open) = (Recorded::default(), HashSet::new(), None);
+        let core = resume::replay(&database, &stored, &settings, |past, _| match past {
+            Recalled::Event(Event::Placed(placed)) => feed.add(placed, placed.decision.seq),
+            Recalled::Event(Event::Removed(removal)) => _ = removed.insert(removal.seq),
+            Recalled::Event(Event::MaxOpenChanged { max_open: limit, .. }) => max_open = limit,
+            _ => {}
+        });
+        let core = core.with_context(context)?;
+        feed.retain(|seq, _| !removed.contains(&seq));
+        let (heuristic, value) = (core.heuristic_name().to_owned(), text::number(core.engine().value()));
+        log::info!(
+            "shift {} has {} items, and its real value is {value}",
+            stored.shift.number,
+            feed.items.len()
+        );
+        Ok(Self { feed, problem: core.engine().problem().clone(), max_open, heuristic })
+    }
+
+    /// The config keys that give its problem, with their values as flags would have them.
+    pub fn keys(&self) -> Vec<(&'static str, String)> {
+        let (problem, limits) = (&self.problem, self.problem.limits());
+        // No column is read, but these keys are how a config says what its items have.
+        let column = |is_used: bool, name| text::list(is_used.then_some(name));
+        let keys = [
+            ("problem.goal", problem.goal().to_string()),
+            ("problem.order", problem.order().to_string()),
+            ("problem.bins", text::list(problem.bins())),
+            ("problem.max_open", text::list(self.max_open)),
+            ("problem.max_lift", text::list(limits.max_lift)),
+            ("problem.max_items", text::list(limits.max_items)),
+            ("problem.max_weight", text::list(limits.max_weight)),
+            ("problem.costs", text::list(limits.costs)),
+            ("input.rank_column", column(self.feed.items.iter().any(|(_, item)| item.is_ranked()), "rank")),
+            ("input.weight_column", column(problem.is_weighed(), "weight")),
+            ("input.bears_column", column(problem.has(Limit::Bears), "bears")),
+        ];
+        keys.into_iter().filter(|(_, value)| !value.is_empty()).collect()
+    }
+
+    /// The items that this problem admits. Flags may have made it another than the shift's own.
+    pub fn admitted_to(self, problem: &Problem) -> Recorded {
+        let (mut feed, mut refusals) = (self.feed, Vec::new());
+        feed.retain(|seq, item| {
+            Refusal::check(problem, item).map_err(|why| refusals.push((seq, why))).is_ok()
+        });
+        if let Some((seq, why)) = refusals.first() {
+            log::warn!("{} items are left out, the first being item {seq}: {why}", refusals.len());
+        }
+        feed.rejected = refusals.len() as u64;
+        feed
+    }
+}
