@@ -21,6 +21,8 @@ pub struct ShadowScore {
     pub saving: Num,
     /// Items that first fit placed because the shadow failed.
     pub fallbacks: u64,
+    /// Removed items that it still holds, because its own bin for them had closed.
+    pub not_removed: u64,
 }
 
 impl fmt::Display for ShadowScore {
@@ -72,6 +74,7 @@ impl ShadowStatus {
             real_value: zero,
             saving: zero,
             fallbacks: 0,
+            not_removed: 0,
         };
         Self::new(heuristic, 0, zero, score)
     }

@@ -58,7 +58,10 @@ impl Dock {
             database.as_ref().map_or(Ok(None), |database| database.shift(None)).context("it is damaged")?;
         let shift =
             stored.as_ref().map_or_else(|| Shift::first(config.problem().clone()), |it| it.shift.clone());
-        let settings = Settings { removable: has_control, ..settings::for_core(&config, plugin.clone()) };
+        let has_removals =
+            database.as_ref().zip(stored.as_ref()).map(|(file, stored)| file.has_removals(stored));
+        let removable = has_control || has_removals.transpose().context("it is damaged")? == Some(true);
+        let settings = Settings { removable, ..settings::for_core(&config, plugin.clone()) };
         let mut consumers =
             Consumers::new(&config, &settings, &shift, stored.as_ref().map(|it| it.started), log, mailer)?;
         let core = match database.as_ref().zip(stored.as_ref()) {

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::time::Duration;
 
 use stowd_core::Progress;
-use stowd_model::Problem;
+use stowd_model::{Goal, Problem};
 use stowd_solver::{Bounds, Optima};
 
 use crate::ratio_line::{RatioLine, Scope, ShiftOptima, Standing};
@@ -25,12 +25,27 @@ impl PendingLine {
     pub fn complete(self, of_shift: &ShiftOptima) -> RatioLine {
         let (bounds, max_open, took) = match self.own_optima {
             Some((bounds, took)) => (bounds, self.max_open, took),
-            None => (of_shift.bounds, of_shift.max_open, Duration::ZERO),
+            None => (self.allow_for_items_not_removed(of_shift.bounds), of_shift.max_open, Duration::ZERO),
         };
         let standing = Standing::new(&self.problem, max_open, bounds, self.progress.totals.cost);
         RatioLine {
             shadow: Some(self.score),
             ..RatioLine::new(Scope::Shadow, &self.progress, standing, took)
+        }
+    }
+
+    /// When covering, each item that the shadow holds and the real shift does not may have covered one
+    /// more bin. When packing such an item is no advantage, and the shift's optima serve as they are.
+    fn allow_for_items_not_removed(&self, bounds: Optima<Bounds>) -> Optima<Bounds> {
+        if self.problem.goal() == Goal::Pack || self.score.not_removed == 0 {
+            return bounds;
+        }
+        let more = u128::from(self.score.not_removed) * u128::from(self.problem.largest().nanos());
+        // On a dock one more item needs a position, so it can lower the optimum too.
+        let Optima { unlimited, dock } = bounds;
+        Optima {
+            unlimited: Bounds::new(unlimited.low, unlimited.high + more),
+            dock: Bounds::new(0, dock.high + more),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use stowd_core::{Core, Event, Heuristic, Numbers, Placed, Settings, Shift};
+use stowd_core::{Core, Event, Heuristic, Numbers, Placed, Removed, Settings, Shift};
 use stowd_model::Goal;
 
 use super::batch::Record;
@@ -197,6 +197,15 @@ impl Shadows {
     fn follow(&mut self, event: &Event<'_>) {
         match *event {
             Event::Placed(placed) => self.add(placed),
+            Event::Inherited { lane, items } => self.tell(&Step::Inherit(lane, Box::new(items.clone()))),
+            Event::Removed(removed) => self.remove(removed),
+            Event::MaxLiftChanged { max_lift, .. } => {
+                let problem = &mut self.real.settings.problem;
+                if let Ok(changed) = problem.with_max_lift(max_lift) {
+                    *problem = changed;
+                }
+                self.tell_settings();
+            }
             Event::MaxOpenChanged { max_open, .. } => {
                 self.real.settings.max_open = max_open;
                 self.tell_settings();
@@ -228,6 +237,16 @@ impl Shadows {
         if self.batch.len() >= BATCH_BYTES {
             self.hand_over();
         }
+    }
+
+    fn remove(&mut self, removed: &Removed<'_>) {
+        self.tell_time();
+        self.hand_over();
+        let problem = &self.real.settings.problem;
+        if problem.goal() == Goal::Pack && removed.bin.items == 0 {
+            self.real.total -= u128::from(problem.cost(removed.bin.capacity).nanos());
+        }
+        self.push(&Step::Remove(removed.seq));
     }
 
     /// Closing an idle bin changes no value, so the time can wait until something else is told.

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use stowd_core::{Settings, Shift};
+use stowd_core::{LaneId, Settings, Shift};
+use stowd_model::ItemList;
 
 use crate::host::Plugin;
 use crate::ratio_line::ShiftOptima;
@@ -13,6 +14,10 @@ pub enum Step {
     Begin(Box<Beginning>),
     /// Place a batch of [records](super::batch::Record).
     Place(Vec<u8>),
+    /// Before a lane's first item: learn from its items of earlier shifts, as the real heuristic does.
+    Inherit(LaneId, Box<ItemList>),
+    /// Take out the item with this `seq`.
+    Remove(u64),
     /// Put the real core's settings in force, but for its heuristic.
     Configure(Box<Settings<Plugin>>),
     /// The solver has begun the job of this number, on the items so far, with this time limit.

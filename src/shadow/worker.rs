@@ -35,6 +35,8 @@ pub fn run(shadow: &Handle, publish: impl Fn(RatioLine)) {
             (Step::Begin(beginning), _) => dock = Some(ImaginaryDock::new(shadow, *beginning, real_total)),
             (_, None) => {}
             (Step::Place(batch), Some(dock)) => dock.place(&batch),
+            (Step::Inherit(lane, items), Some(dock)) => dock.apply(Command::Inherit(lane, &items)),
+            (Step::Remove(seq), Some(dock)) => dock.remove(seq),
             (Step::Configure(settings), Some(dock)) => dock.configure(*settings),
             (Step::SolveBegan(job, limit), Some(dock)) => {
                 pending.extend(dock.begin_line(job, limit, real_total))
@@ -68,6 +70,7 @@ struct ImaginaryDock<'a> {
     /// The shift's optima say little of a part of it, so a shadow with a part solves that itself.
     own_history: Option<History>,
     fallbacks: u64,
+    not_removed: u64,
     /// Why the core has set the heuristic aside.
     failure: Option<String>,
     has_logged_fault: bool,
@@ -84,6 +87,7 @@ impl<'a> ImaginaryDock<'a> {
             is_whole_shift,
             real_total_before: real_total,
             fallbacks: 0,
+            not_removed: 0,
             failure: None,
             has_logged_fault: false,
         };
@@ -110,9 +114,17 @@ impl<'a> ImaginaryDock<'a> {
         }
     }
 
+    fn remove(&mut self, seq: u64) {
+        if seq >= self.core.shift().first.seq {
+            self.apply(Command::Remove(seq));
+        }
+    }
+
     fn apply(&mut self, command: Command<'_, Plugin>) {
         self.core.apply(command, &mut |event| match event {
             Event::Placed(placed) => self.fallbacks += u64::from(placed.decision.fallback),
+            // Only a removal can be declined here.
+            Event::Declined(_) => self.not_removed += 1,
             Event::Fault { fault: fault @ HeuristicFault::SetAside { .. }, .. } => {
                 self.failure = Some(fault.to_string())
             }
@@ -150,6 +162,7 @@ impl<'a> ImaginaryDock<'a> {
             real_value: Num(problem.value(real_total)),
             saving: ratio_line::saving(problem, totals.cost, real_total),
             fallbacks: self.fallbacks,
+            not_removed: self.not_removed,
         };
         ShadowStatus::new(self.shadow.plugin.name(), totals.items, Num(engine.value()), score)
     }

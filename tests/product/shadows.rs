@@ -130,14 +130,14 @@ fn it_follows_changed_limits_and_a_restart() {
     let (shadowed, real) = (Scratch::new(), Scratch::new());
     for (scratch, heuristic, shadows) in [(&shadowed, "next-fit", "'best-fit'"), (&real, "best-fit", "")] {
         let start = || scratch.start("-c stowd.toml --state state.db --no-ratio");
-        configure(scratch, heuristic, shadows, "max_open = 8");
+        configure(scratch, heuristic, shadows, "max_open = 8\norder = 'resort'\nmax_lift = 0");
         let mut daemon = start();
         daemon.ask(&random_feed(4, 100));
-        configure(scratch, heuristic, shadows, "max_open = 2");
+        configure(scratch, heuristic, shadows, "max_open = 2\norder = 'resort'");
         scratch.ctl("reload");
         daemon.ask(&random_feed(5, 100));
         daemon.kill();
-        configure(scratch, heuristic, shadows, "max_open = 4");
+        configure(scratch, heuristic, shadows, "max_open = 4\norder = 'resort'\nmax_lift = 1");
         daemon = start();
         daemon.ask(&random_feed(6, 100));
         let status = (settled(scratch), scratch.ctl("status").remove(0)).1;
@@ -146,6 +146,43 @@ fn it_follows_changed_limits_and_a_restart() {
     let [shadowed, real] = [shadowed, real].map(|scratch| json_lines(&scratch.read("status")).remove(0));
     let expected = json!([true, 300, real["value"], shadowed["value"]]);
     assert_eq!(fields(&shadowed["shadows"][0], "whole_shift items value real_value"), expected);
+}
+
+#[test]
+fn it_obeys_every_limit_and_learns_from_the_shift_before() {
+    for audit in Audit::every_limit().filter(|audit| audit.max_open.is_some()).chain([Audit::PLAIN]) {
+        let name = if audit.max_open.is_some() { "best-fit" } else { "adaptive" };
+        let (scratch, feed) = (Scratch::new(), weighed_feed(7, 800));
+        let mut daemon =
+            scratch.start(&format!("{} --heuristic {name} --shadow {name} --no-ratio", audit.flags()));
+        for part in feed.chunks(400) {
+            scratch.ctl("new-shift");
+            daemon.ask(&part.concat());
+            let (shadow, value) = (&settled(&scratch)[0], &scratch.ctl("status")[0]["value"]);
+            assert_eq!(
+                fields(shadow, "items value real_value fallbacks"),
+                json!([400, value, value, 0]),
+                "{audit:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_removed_item_leaves_its_bins_too_unless_they_have_closed() {
+    let scratch = Scratch::new();
+    let flags = "--bins 100 --shadow best-fit --shadow next-fit --state state.db --no-ratio";
+    let mut daemon = scratch.start(flags);
+    // Next fit closes the first bin for the second item.
+    daemon.ask("60\n70");
+    scratch.ctl("remove 1");
+    daemon.ask("20");
+    let keys = "items value real_value not_removed";
+    let expected = [json!([2, 1, 1, 0]), json!([3, 2, 1, 1])];
+    assert_eq!(Vec::from_iter(settled(&scratch).iter().map(|shadow| fields(shadow, keys))), expected);
+    daemon.kill();
+    // With no control socket nothing more can be removed, but the stored removal counts.
+    assert_has(&scratch.run(&format!("run {flags}"), "").stderr, "best-fit would have reached 1,");
 }
 
 #[test]
