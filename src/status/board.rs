@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -9,7 +10,7 @@ use stowd_core::{Engine, Event, Heuristic, LaneId, Placed};
 
 use super::Status;
 use super::series::{Band, Throughput};
-use super::stacks::{Stack, Stacks};
+use super::stacks::{StackView, Stacks};
 use crate::clock::Time;
 use crate::ratio_line::{RatioLine, Scope};
 use crate::shadow_status::ShadowStatus;
@@ -22,6 +23,8 @@ const LANES: usize = 12;
 #[derive(Default)]
 pub struct Board {
     lanes: Vec<Stacks>,
+    /// A replay tells this only as an event.
+    max_open: Option<NonZeroU32>,
     throughput: Throughput,
     history: Band,
     window: Band,
@@ -59,7 +62,7 @@ pub struct Snapshot {
 struct LaneView {
     name: Option<String>,
     fills: Vec<u64>,
-    stacks: Vec<Stack>,
+    stacks: Vec<StackView>,
 }
 
 /// A reject as the page lists it.
@@ -83,6 +86,8 @@ impl Board {
         match *event {
             Event::Placed(placed) => self.placed(placed, time),
             Event::Closed { closed, lane, .. } => self.lanes[lane as usize].closed(&closed.bin),
+            Event::Removed(removed) => self.lanes[removed.lane as usize].removed(removed),
+            Event::MaxOpenChanged { max_open, .. } => self.max_open = max_open,
             Event::Rejected(reject) => {
                 let (id, code, reason) =
                     (reject.id.map(Into::into), reject.code.into(), reject.reason.into());
@@ -141,14 +146,14 @@ impl Board {
         let view = |(id, lane): (LaneId, &Stacks)| LaneView {
             name: engine.lane_name(id).map(Into::into),
             fills: lane.fills.to_vec(),
-            stacks: lane.drawn.clone(),
+            stacks: lane.drawn.iter().map(|stack| stack.view(engine.problem())).collect(),
         };
         let mut throughput = self.throughput.clone();
         throughput.add(now, 0);
         Snapshot {
             now_ms: now.0,
             started_ms: status.started.0,
-            status,
+            status: Status { max_open: self.max_open, ..status },
             lanes: shown.into_iter().map(view).collect(),
             throughput,
             history: self.history.clone(),

@@ -18,6 +18,7 @@ pub struct Metrics {
     registry: Registry,
     items: IntCounter,
     duplicates: IntCounter,
+    removed: IntCounter,
     fallbacks: IntCounter,
     /// By [`Reason`].
     closed: [IntCounter; Reason::ALL.len()],
@@ -67,6 +68,7 @@ impl Metrics {
         let metrics = Self {
             items: counter("items_total", "Items placed.")?,
             duplicates: counter("duplicates_total", "Resent ids that got their first reply again.")?,
+            removed: counter("removed_total", "Items taken out of their bins.")?,
             fallbacks: counter("fallbacks_total", "Items placed by first fit because the heuristic failed.")?,
             closed: Reason::ALL.map(|reason| closed.with_label_values(&[reason.name()])),
             rejects: counters("rejects_total", "Lines rejected, by code.", "code")?,
@@ -110,6 +112,7 @@ impl Metrics {
                 }
                 placed.decision.closed.iter().for_each(|&(_, reason)| self.closed(reason, 1));
             }
+            Event::Removed(_) => self.removed.inc(),
             Event::Duplicate(_) => self.duplicates.inc(),
             Event::Rejected(reject) => self.rejected(reject.code),
             Event::Closed { closed, .. } => self.closed(closed.reason, 1),
@@ -139,10 +142,10 @@ impl Metrics {
         let gauges = |name, help, labels: &[&str]| register(&now, GaugeVec::new(opts(name, help), labels));
         for (name, help, value) in [
             ("shift", "The current shift's number.", Some(status.shift as f64)),
-            ("shift_items", "Items placed in this shift.", Some(status.items as f64)),
+            ("shift_items", "Items placed in this shift, less those removed.", Some(status.items as f64)),
             (
                 "value",
-                "Total size of the bins used or covered in this shift, in largest bins.",
+                "Total size or cost of the bins used or covered in this shift, in largest bins.",
                 Some(status.value.0),
             ),
             (

@@ -2,9 +2,11 @@
 
 use super::Snapshot;
 
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("page/dom.js"),
+    include_str!("page/limits.js"),
     include_str!("page/lanes.js"),
+    include_str!("page/shadows.js"),
     include_str!("page/charts.js"),
     include_str!("page/main.js"),
 ];

@@ -1,28 +1,58 @@
 //! What the page shows of one lane: its busiest bins item by item, and the fill of them all.
 
 use serde::Serialize;
-use stowd_core::Placement;
-use stowd_model::{Bin, Item, Size};
+use stowd_core::{Placement, Removed};
+use stowd_model::{Bin, Item, Limit, Problem, Size, Weight};
 
 /// Bins drawn for a lane.
 pub const DRAWN: usize = 48;
 /// Items drawn for a bin; those below are one block.
-const LAYERS: usize = 32;
+const LAYERS: usize = 48;
 const FILL_STEPS: usize = 20;
 
-#[derive(Clone, Serialize)]
 pub struct Stack {
+    bin: Bin,
+    /// The `seq` and the size of its top items, from below.
+    layers: Vec<(u64, f32)>,
+    /// The `seq` of its latest item.
+    seq: u64,
+}
+
+#[derive(Serialize)]
+pub struct StackView {
     bin: u64,
     capacity: f64,
     load: f64,
     items: u32,
-    /// The sizes of the top items, from below.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weight: Option<f64>,
+    /// How much more its items can carry, if that is limited.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bears: Option<f64>,
     layers: Vec<f32>,
-    /// The `seq` of its latest item.
-    pub seq: u64,
+    /// Which of those is its latest item, which under `resort` need not be on top.
+    latest_layer: Option<usize>,
+    seq: u64,
 }
 
-#[derive(Clone, Default)]
+impl Stack {
+    pub fn view(&self, problem: &Problem) -> StackView {
+        let Self { bin, layers, seq } = self;
+        StackView {
+            bin: bin.id.get(),
+            capacity: bin.capacity.to_f64(),
+            load: bin.load.to_f64(),
+            items: bin.items,
+            weight: problem.is_weighed().then(|| bin.weight.to_f64()),
+            bears: bin.bears.limit().filter(|_| problem.has(Limit::Bears)).map(Weight::to_f64),
+            layers: layers.iter().map(|&(_, size)| size).collect(),
+            latest_layer: layers.iter().position(|layer| layer.0 == *seq),
+            seq: *seq,
+        }
+    }
+}
+
+#[derive(Default)]
 pub struct Stacks {
     /// The bins that took an item most recently.
     pub drawn: Vec<Stack>,
@@ -30,7 +60,7 @@ pub struct Stacks {
     pub fills: [u64; FILL_STEPS],
     pub seq: u64,
     /// Layer buffers to reuse.
-    spare: Vec<Vec<f32>>,
+    spare: Vec<Vec<(u64, f32)>>,
 }
 
 fn step(load: Size, capacity: Size) -> usize {
@@ -52,24 +82,35 @@ impl Stacks {
         }
         let position = self.position(bin).unwrap_or_else(|| self.start_drawing(bin));
         let stack = &mut self.drawn[position];
-        (stack.load, stack.items, stack.seq) = (bin.load.to_f64(), bin.items, seq);
+        (stack.bin, stack.seq) = (*bin, seq);
         if let Some(below) = stack.layers.len().checked_sub(placement.lifted.unwrap_or(0) as usize) {
-            stack.layers.insert(below, item.size.to_f64() as f32);
+            stack.layers.insert(below, (seq, item.size.to_f64() as f32));
         }
         if stack.layers.len() > LAYERS {
             stack.layers.remove(0);
         }
     }
 
-    pub fn closed(&mut self, bin: &Bin) {
-        self.fills[step(bin.load, bin.capacity)] -= 1;
-        if let Some(position) = self.position(bin) {
-            self.spare.push(self.drawn.swap_remove(position).layers);
+    pub fn removed(&mut self, &Removed { seq, item, bin, .. }: &Removed<'_>) {
+        self.fills[step(bin.load + item.size, bin.capacity)] -= 1;
+        if bin.items == 0 {
+            return self.stop_drawing(&bin);
+        }
+        self.fills[step(bin.load, bin.capacity)] += 1;
+        if let Some(position) = self.position(&bin) {
+            let stack = &mut self.drawn[position];
+            stack.bin = bin;
+            stack.layers.retain(|layer| layer.0 != seq);
         }
     }
 
+    pub fn closed(&mut self, bin: &Bin) {
+        self.fills[step(bin.load, bin.capacity)] -= 1;
+        self.stop_drawing(bin);
+    }
+
     fn position(&self, bin: &Bin) -> Option<usize> {
-        self.drawn.iter().position(|stack| stack.bin == bin.id.get())
+        self.drawn.iter().position(|stack| stack.bin.id == bin.id)
     }
 
     fn start_drawing(&mut self, bin: &Bin) -> usize {
@@ -79,14 +120,13 @@ impl Stacks {
         }
         let mut layers = self.spare.pop().unwrap_or_default();
         layers.clear();
-        self.drawn.push(Stack {
-            bin: bin.id.get(),
-            capacity: bin.capacity.to_f64(),
-            load: 0.0,
-            items: 0,
-            layers,
-            seq: 0,
-        });
+        self.drawn.push(Stack { bin: *bin, layers, seq: 0 });
         self.drawn.len() - 1
+    }
+
+    fn stop_drawing(&mut self, bin: &Bin) {
+        if let Some(position) = self.position(bin) {
+            self.spare.push(self.drawn.swap_remove(position).layers);
+        }
     }
 }

@@ -41,6 +41,22 @@ def test_a_small_dock_is_drawn_whole_and_feed_text_stays_text(dock, tmp_path):
         assert "<b>1.000</b>" in page and "NaN" not in page
 
 
+def test_limits_and_shadows_are_shown_and_a_removed_item_is_not(dock, tmp_path):
+    limits = "--max-weight 50 --max-items 4 --costs 30 --weight-column kg --bears-column bears"
+    daemon = dock("--bins", "100", "--max-open", "2", "--shadow", "next-fit", "--no-ratio", *limits.split())
+    daemon.place(
+        {"size": 41, "kg": 20, "bears": 28},
+        {"size": 77, "kg": 5},
+        {"size": 33, "kg": 26},
+        {"size": 22, "kg": 1},
+    )
+    daemon.ctl("remove", "4")
+    page = rendered(daemon.url, tmp_path)
+    assert "Bin 1: 2 of 4 items, 74 of 100, weight 46 of 50, bears 2 more, cost 30" in page
+    assert 'class="reached">46/50<' in page and ">2/4<" in page and ">22<" not in page
+    assert "<span>Cost</span><b>60</b>" in page and "30 worse" in page and "NaN" not in page
+
+
 def test_fifty_thousand_bins_make_a_small_page(dock, tmp_path):
     daemon = dock("--no-ratio")
     daemon.place(*({"size": 0.51 + step % 40 / 100} for step in range(50_000)))

@@ -9,7 +9,7 @@ function frame(data, width, height, low, high, format) {
   const steps = Math.ceil((high - low) / step - 1e-9);
   const [start, end] = [data.started_ms, Math.max(data.now_ms, data.started_ms + 1000)];
   const x = (ms) => left + (width - left) * Math.min(1, Math.max(0, (ms - start) / (end - start)));
-  const y = (value) => bottom - (bottom - top) * Math.min(1, (value - low) / (steps * step));
+  const y = (value) => bottom - (bottom - top) * Math.min(1, Math.max(0, (value - low) / (steps * step)));
   const when = end - start > 86400e3 ? day : clock;
   const shapes = [label(left, height, "start", when(start)), label(width, height, "end", when(end))];
   for (let index = 0; index <= steps; index++) {

@@ -25,6 +25,7 @@ function number(value, digits = 0, notation = "standard") {
   return numbers.get(key).format(value);
 }
 const compact = (value) => number(value, 1, "compact");
+const short = (value) => (value >= 1e6 ? compact(value) : number(value, value < 1000 ? 2 : 0));
 const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 const clock = (ms) => new Date(ms).toLocaleTimeString("en-GB");
 const day = (ms) => new Date(ms).toLocaleDateString("en-GB", { day: "numeric", month: "short", year: "numeric" });

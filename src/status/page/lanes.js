@@ -1,33 +1,56 @@
 // The open bins, drawn as stacks.
 
-/** One bin in a cell: its shell, its items from the bottom up, and its number and fill below. */
-function drawStack(stack, cell, largest, latestSeq) {
+/** The height of a line under a stack, and the width of the names beside those lines, in rem. */
+const LINE = 1.05;
+const NAMES = 2.9;
+/** A reading stands out once this much of its limit is used. */
+const NEARLY_REACHED = 0.9;
+
+/** The readings that fit under stacks of this height. */
+function namesThatFit(status, height) {
+  const names = readingNames(status);
+  return height > (8 + names.length * LINE) * rem() ? names : height > 9 * rem() ? names.slice(0, 1) : [];
+}
+
+const floorOf = (cell, names) => cell.y + cell.height - (1.4 + names.length * LINE) * rem();
+const lineAt = (floor, index) => floor + (1 + (index + 1) * LINE) * rem();
+
+/** One bin in a cell: its shell, its items from the bottom up, and its number and readings below. */
+function drawStack(stack, cell, names, status, latestSeq) {
   const em = rem();
-  const roomy = cell.height > 9 * em;
   const width = Math.min(cell.width * 0.84, 9 * em);
   const x = cell.x + (cell.width - width) / 2;
-  const floor = cell.y + cell.height - (roomy ? 2.5 : 1.4) * em;
-  const scale = (floor - cell.y) / largest;
+  const floor = floorOf(cell, names);
+  const scale = (floor - cell.y) / status.bins[0];
   const block = (from, size, kind) =>
-    svg("rect", { x, y: floor - (from + size) * scale, width, height: size * scale, rx: 2, class: kind });
+    svg("rect", { x, y: floor - (from + size) * scale, width, height: size * scale, rx: Math.min(2, (size * scale) / 4), class: kind });
 
-  const percent = `${Math.floor((100 * stack.load) / stack.capacity + 1e-9)}%`;
-  const load = `${number(stack.load, 9)} of ${number(stack.capacity, 9)}`;
-  const shapes = [svg("title", {}, `Bin ${stack.bin}: ${count(stack.items, "item")}, ${load}`), block(0, stack.capacity, "shell")];
+  const shapes = [svg("title", {}, stackText(status, stack)), block(0, stack.capacity, "shell")];
   let height = Math.max(0, stack.load - stack.layers.reduce((sum, size) => sum + size, 0));
   if (stack.items > stack.layers.length) shapes.push(block(0, height, "layer earlier"));
   stack.layers.forEach((size, index) => {
-    const latest = stack.seq === latestSeq && index === stack.layers.length - 1;
-    shapes.push(block(height, size, latest ? "layer latest" : index % 2 ? "layer alt" : "layer"));
-    if (size * scale > 1.1 * em && width > 2.6 * em) {
-      shapes.push(label(x + width / 2, floor - (height + size / 2) * scale + 0.3 * em, "middle", number(size, size < 10 ? 2 : size < 100 ? 1 : 0), "on-parcel"));
+    const latest = stack.seq === latestSeq && index === stack.latest_layer;
+    // An outline would swallow a thin item, so there the two shades alone tell them apart.
+    const thin = size * scale < 4 ? " thin" : "";
+    shapes.push(block(height, size, (latest ? "layer latest" : index % 2 ? "layer alt" : "layer") + thin));
+    const text = number(size, size < 10 ? 2 : size < 100 ? 1 : 0);
+    if (size * scale > 1.1 * em && fits(text, width)) {
+      shapes.push(label(x + width / 2, floor - (height + size / 2) * scale + 0.3 * em, "middle", text, "on-parcel"));
     }
     height += size;
   });
   shapes.push(label(x + width / 2, floor + em, "middle", String(stack.bin), "strong"));
-  if (roomy) shapes.push(label(x + width / 2, floor + 2 * em, "middle", percent));
+  const values = readings(status, stack);
+  names.forEach((name, index) => {
+    const { used, limit, share } = values[name];
+    const text = limit && fits(`${limit}/${limit}`, cell.width) ? `${used}/${limit}` : used;
+    const kind = names.length > 1 && share >= NEARLY_REACHED ? "reached" : "";
+    shapes.push(label(x + width / 2, lineAt(floor, index), "middle", text, kind));
+  });
   return svg("g", { class: "stack" }, ...shapes);
 }
+
+const fits = (text, width) => (text.length * 0.5 + 0.3) * rem() < width;
 
 /** How many of the lane's stacks fit legibly, and in how many rows. */
 function arrange(stacks, width, height) {
@@ -56,8 +79,11 @@ function addLane(lane, data, latestSeq) {
   const limit = data.status.max_open;
   const note = html("small", {}, limit ? `${number(open)} of ${count(limit, "position")}` : `${number(open)} open`);
   const box = html("div", { class: "chart" });
-  const name = lane.name ?? (data.lanes.length > 1 ? "No lane" : "All items");
-  const card = html("div", { class: "lane" }, html("h3", {}, html("span", {}, name), note), box);
+  // A dock without lanes needs no heading and no frame beside the section's own.
+  const isWholeDock = lane.name == null && data.status.lanes === 1;
+  const heading = isWholeDock ? [] : [html("h3", {}, html("span", {}, lane.name ?? "No lane"), note)];
+  const card = html("div", { class: isWholeDock ? "lane only" : "lane" }, ...heading, box);
+  if (isWholeDock) byId("bins-note").append(note);
   byId("lanes").append(card);
 
   return () => {
@@ -65,12 +91,19 @@ function addLane(lane, data, latestSeq) {
       paint(card.appendChild(html("div", { class: "chart fills" })), (...size) => drawFills(lane.fills, ...size));
     }
     paint(box, (width, height) => {
-      const { shown, rows, columns } = arrange(lane.stacks, width, height);
+      const margin = readingNames(data.status).length > 1 ? NAMES * rem() : 0;
+      const { shown, rows, columns } = arrange(lane.stacks, width - margin, height);
       if (shown < open) note.append(`, ${shown} latest drawn`);
       const stacks = [...lane.stacks].sort((a, b) => b.seq - a.seq).slice(0, shown).sort((a, b) => a.bin - b.bin);
-      const size = { width: width / Math.max(columns, rows === 1 ? Math.min(limit ?? 4, 8) : 0), height: height / rows };
-      const cell = (index) => ({ ...size, x: (index % columns) * size.width, y: Math.floor(index / columns) * size.height });
-      return stacks.map((stack, index) => drawStack(stack, cell(index), data.status.bins[0], latestSeq));
+      const names = namesThatFit(data.status, height / rows);
+      const left = names.length > 1 ? margin : 0;
+      const size = { width: (width - left) / Math.max(columns, rows === 1 ? Math.min(limit ?? 4, 8) : 0), height: height / rows };
+      const cell = (index) => ({ ...size, x: left + (index % columns) * size.width, y: Math.floor(index / columns) * size.height });
+      const nameLines = (_, row) => names.map((name, index) => label(0, lineAt(floorOf(cell(row * columns), names), index), "start", name));
+      return [
+        ...(left && shown ? Array.from({ length: rows }, nameLines).flat() : []),
+        ...stacks.map((stack, index) => drawStack(stack, cell(index), names, data.status, latestSeq)),
+      ];
     });
   };
 }
@@ -80,9 +113,11 @@ function showLanes(data, live) {
   const box = byId("lanes");
   const scrolled = box.scrollTop;
   byId("bins-title").textContent = live ? "Open bins" : "Open bins at the end";
-  byId("bins-note").textContent = lanes.length < status.lanes ? `the ${lanes.length} latest of ${count(status.lanes, "lane")}` : "";
+  const drawn = lanes.length < status.lanes ? `, of which the ${lanes.length} latest are drawn` : "";
+  byId("bins-note").textContent = status.lanes > 1 ? `${number(status.open_bins)} in ${count(status.lanes, "lane")}${drawn}` : "";
   const columns = Math.min(lanes.length <= 2 ? 1 : lanes.length <= 6 ? 2 : 3, Math.floor(box.clientWidth / (17 * rem())));
   box.style.gridTemplateColumns = `repeat(${Math.max(columns, 1)}, 1fr)`;
+  box.style.setProperty("--readings", `${readingNames(status).length * LINE}rem`);
   box.replaceChildren(...(lanes.length ? [] : [html("p", { class: "empty" }, "No items yet")]));
   const latestSeq = Math.max(...lanes.flatMap((lane) => lane.stacks.map((stack) => stack.seq)));
   lanes.sort((a, b) => (a.name ?? "").localeCompare(b.name ?? "", "en", { numeric: true }));
