@@ -69,6 +69,14 @@ fn an_item_that_no_bin_takes_or_that_has_no_weight_is_a_reject_that_names_the_li
 }
 
 #[test]
+fn a_missing_weight_names_the_limit_also_when_it_is_the_rank() {
+    for feed in ["size,w\n5,\n", r#"{"size":5}"#, "5"] {
+        let run = Scratch::new().run("run --bins 9 --max-weight 9 --weight-column w --rank-column w", feed);
+        assert_has(&run.stdout, r#""code":"missing_weight""#);
+    }
+}
+
+#[test]
 fn a_combination_that_is_not_offered_is_refused_by_name() {
     for (flags, why) in [
         ("--max-lift 1", "max_lift needs order resort"),

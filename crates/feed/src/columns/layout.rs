@@ -49,12 +49,18 @@ impl Layout {
         let [size, id, rank, lane, quantity, weight, bears] = fields(options);
         let named_size = search.required(size)?;
         let id = if source == Source::Keys { search.optional(id)? } else { search.required(id)? };
-        let (rank, lane) = (search.required(rank)?, search.required(lane)?);
+        // A line without its weight is rejected for that, even if the key is the rank's too.
+        let is_rank_weight = source == Source::Keys && rank.setting == weight.setting;
+        let rank = if is_rank_weight { search.optional(rank)? } else { search.required(rank)? };
+        let lane = search.required(lane)?;
         // A column named `quantity` may count a carton's contents. A group was named so on purpose.
         let has_quantity = quantity.setting.is_some() || source == Source::Groups;
         let quantity = if has_quantity { search.required(quantity)? } else { None };
         let others = [id, rank, lane, quantity];
         let weights = WeightColumns::find(&search, [weight, bears], &others)?;
+        if let Some((weights, target)) = weights.zip(options.weight_unit) {
+            weights.check_names(&search, target)?;
+        }
         let size = named_size.map_or_else(|| search.guess_size(&taken(others, weights)), Ok)?;
 
         let size_name = names.get(size);
@@ -222,6 +228,9 @@ impl Layout {
             || self.is_row_total
         {
             self.warn(names, cells, context);
+        }
+        if let Some(weights) = &self.weights {
+            weights.warn(names, cells, context);
         }
         Ok(())
     }

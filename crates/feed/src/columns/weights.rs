@@ -1,12 +1,15 @@
 //! The columns of what an item weighs and bears, and those that say more about them.
 
-use super::name;
+use super::name::{self, Stated};
 use super::search::{Field, Search, Source};
 use super::units::{UnitColumn, is_same_measure_in};
 use crate::Unit;
 use crate::cells::Cells;
-use crate::fault::Fault;
+use crate::context::Context;
+use crate::fault::{Code, Fault, Quoted};
+use crate::fields::number::Number;
 use crate::fields::{Amount, Style, WeightAmounts};
+use crate::text::trim;
 
 /// A column of weights.
 #[derive(Clone, Copy)]
@@ -79,6 +82,49 @@ impl WeightColumns {
         };
         let ounces = if weight.unit == Some(Unit::Pound) { (0..names.len()).find(is_ounces) } else { None };
         Ok(Some(Self { weight, ounces, bears }))
+    }
+
+    /// Refuses a column whose name states a unit that does not convert, such as `Weight (100 g)`.
+    pub fn check_names(&self, search: &Search<'_>, target: Unit) -> Result<(), Fault> {
+        let mut names = self.both().map(|column| search.names.get(column.index));
+        match names.find(|name| name::unit(name) == Stated::Foreign) {
+            Some(name) => Err(Code::Ambiguous.because(format!(
+                "the unit of {} {} does not convert to {target}; change input.weight_unit or the column",
+                search.source.noun(),
+                Quoted(name)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Warns of a unit of weight in a column that may or may not be about the weight.
+    pub fn warn(&self, names: &Cells, cells: &Cells, context: &mut Context<'_>) {
+        for column in self.both() {
+            let (index, taken) = match column.units {
+                Some(UnitColumn::Doubtful(index) | UnitColumn::Contested(index)) => (index, "taken"),
+                Some(UnitColumn::OfQuantity(index) | UnitColumn::Unclaimed(index)) => (index, "not taken"),
+                Some(UnitColumn::Own(_) | UnitColumn::Shared(_)) | None => continue,
+            };
+            let is_bare =
+                Number::scan(trim(cells.get(column.index))).is_some_and(|number| number.unit.is_none());
+            if is_bare && matches!(Unit::in_cell(trim(cells.get(index))), Ok(Some(unit)) if unit.is_weight())
+            {
+                let (name, cell, of) =
+                    (names.get(index), Quoted(cells.get(index)), Quoted(names.get(column.index)));
+                let advice = "to be sure, state the weight's unit in its name, as in Weight (kg)";
+                context.warn(
+                    name,
+                    format_args!(
+                        "{} holds {cell}, which is {taken} for the unit of {of}; {advice}",
+                        Quoted(name)
+                    ),
+                );
+            }
+        }
+    }
+
+    fn both(&self) -> impl Iterator<Item = WeightColumn> {
+        [self.weight].into_iter().chain(self.bears)
     }
 
     /// Each column that belongs to these fields, with the field's name.

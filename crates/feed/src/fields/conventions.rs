@@ -126,14 +126,17 @@ impl Conventions {
             Some(amount) => self.nanos(Role::Rank, amount, None, options)?,
             None => None,
         };
-        // Ranking this one item by its size would compare, say, its height with the others' weights.
-        if let (Some(_), None, Some(column)) = (record.rank, rank, &options.rank_column) {
-            return Err(Code::MissingField.because(format!("there is no rank under {}", Quoted(column))));
-        }
         let weighing = match &record.weights {
             Some(weights) => self.weighing(weights, options)?,
             None => None,
         };
+        // Ranking this one item by its size would compare, say, its height with the others' weights. One
+        // that lacks its weight too is rejected later, with the name of the limit that needs it.
+        let lacks_weight = record.weights.is_some() && weighing.is_none();
+        if let (Some(_), None, Some(column), false) = (record.rank, rank, &options.rank_column, lacks_weight)
+        {
+            return Err(Code::MissingField.because(format!("there is no rank under {}", Quoted(column))));
+        }
         // With no unit to convert to, a size is read only if it is in that of the first.
         let unit = self.shown.units[Role::Size as usize].flatten().filter(|_| options.unit.is_none());
         Ok(Parcel {

@@ -35,6 +35,7 @@ fn weights_are_converted_from_every_place_that_states_a_unit() {
     for feed in [
         "id,height,weight,bears\nA,0.5 m,1500 g,0.02 t\n",
         "id;Height (mm);Weight (g);Bears (kg)\nA;500;1500;20\n",
+        "id,height,weight,bears\n,mm,g,t\nA,500,1500,0.02\n",
         "id,height,weight,weight_unit,bears\nA,50,1500,g,20 kg\n",
         "id,height,height_unit,weight,weight_unit,bears,bears_unit\nA,500,mm,1500,g,0.02,t\n",
         r#"{"id":"A","height":50,"weight":{"value":1500,"unit":"g"},"bears":{"value":20,"unit":"kg"}}"#,
@@ -48,6 +49,20 @@ fn weights_are_converted_from_every_place_that_states_a_unit() {
     );
     check_with("weight_unit=oz weight=Weight", "id,height,Weight (lb),Ounces\nA,50,2,3\n", "A=50~35");
     check_with("weight_unit=kg weight=w.net", r#"{"size":5,"w":{"net":500,"unit":"g"}}"#, "5~0.5");
+}
+
+#[test]
+fn a_unit_of_weight_is_never_passed_over_in_silence() {
+    let settings = "weight_unit=kg weight=weight";
+    check_with(settings, "id,height,weight\n,,g\nA,50,1500\n", "A=50~1.5").says("gives the weights in g");
+    check_with(
+        "weight_unit=kg weight=Weight(100g)",
+        "id,height,Weight (100 g)\nA,50,15\n",
+        "UNUSABLE A!ambiguous",
+    )
+    .says("input.weight_unit");
+    check_with(settings, "id,height,weight,Package unit\nA,50,15,g\n", "A=50~15")
+        .warns(&["not taken for the unit"]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::csv::{self, Quotes};
 use crate::fault::{Code, Fault, Quoted};
 use crate::fields::number::{self, is_number};
-use crate::fields::{Record, Style};
+use crate::fields::{Amount, Record, Style};
 use crate::formats::title;
 use crate::text::is_digits;
 use crate::totals::{Label, Signs};
@@ -38,8 +38,8 @@ pub(super) struct Table {
     pub rows: u64,
     /// How many cells the last row filled.
     filled: usize,
-    /// What a row of units gave for the sizes.
-    unit: Option<Unit>,
+    /// What a row of units gave for each of [`AMOUNTS`].
+    units: [Option<Unit>; 3],
 }
 
 impl Table {
@@ -53,7 +53,7 @@ impl Table {
             id,
             rows: 0,
             filled: 0,
-            unit: None,
+            units: [None; 3],
         }
     }
 
@@ -160,12 +160,18 @@ impl Table {
         if cells.len() != names.len() {
             self.check_width(line, cells, layout).map_err(|fault| fault.of(record.id))?;
         }
-        if let Some(unit) = (self.rows == 1).then(|| unit_of_row(&record, cells)).flatten() {
-            self.unit = Some(unit);
-            context.note(format_args!("a row of units gives the sizes in {unit}"));
+        if let Some(units) = (self.rows == 1).then(|| units_of_row(&mut record, cells)).flatten() {
+            self.units = units;
+            let stated = AMOUNTS
+                .iter()
+                .zip(units)
+                .filter_map(|(amounts, unit)| Some(format!("{amounts} in {}", unit?)));
+            context.note(format_args!("a row of units gives {}", stated.collect::<Vec<_>>().join(", ")));
             return Ok(());
         }
-        record.size.unit = record.size.unit.or(self.unit);
+        for (amount, unit) in amounts(&mut record).into_iter().zip(self.units) {
+            amount.into_iter().for_each(|amount| amount.unit = amount.unit.or(unit));
+        }
         let filled_before = std::mem::replace(&mut self.filled, cells.filled());
         match self.signs_of_total(cells, &record, layout.size, filled_before) {
             Some(signs) if context.is_total(line, &record, signs) => Ok(()),
@@ -229,11 +235,21 @@ impl Table {
     }
 }
 
-/// The unit of the sizes, if the row holds units in place of an id and numbers.
-fn unit_of_row(record: &Record<'_>, cells: &Cells) -> Option<Unit> {
+/// What a row of units can be about.
+const AMOUNTS: [&str; 3] = ["the sizes", "the weights", "what items bear"];
+
+#[inline]
+fn amounts<'r, 'a>(record: &'r mut Record<'a>) -> [Option<&'r mut Amount<'a>>; 3] {
+    let (weight, bears) =
+        record.weights.as_mut().map_or((None, None), |it| (Some(&mut it.weight), it.bears.as_mut()));
+    [Some(&mut record.size), weight, bears]
+}
+
+/// The unit of each of [`AMOUNTS`], if the row holds units in place of an id and numbers.
+fn units_of_row(record: &mut Record<'_>, cells: &Cells) -> Option<[Option<Unit>; 3]> {
     let has_id = record.id.is_some_and(|id| !id.starts_with(['(', '[', '-']));
-    Unit::named(record.size.text.trim_matches(['(', ')', '[', ']']))
-        .filter(|_| !has_id && !cells.iter().any(is_number))
+    let units = amounts(record).map(|amount| Unit::named(amount?.text.trim_matches(['(', ')', '[', ']'])));
+    (units != [None; 3] && !has_id && !cells.iter().any(is_number)).then_some(units)
 }
 
 pub(super) fn open_quote(line: &str) -> Fault {
