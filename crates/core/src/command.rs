@@ -61,7 +61,7 @@ pub struct Settings<H> {
     pub weight_unit: Option<Unit>,
     /// How long a bin may go without an item before it is closed.
     pub close_idle: Option<Duration>,
-    /// Whether to remember the items of the open bins, so that one can be removed. That takes 20
+    /// Whether to remember the items of the open bins, so that one can be removed. That takes about 10
     /// bytes for a plain item. It takes effect at the start of a shift, or of a resume.
     pub removable: bool,
 }

@@ -10,11 +10,11 @@ const PAGE: usize = 2048;
 #[derive(Clone, Copy)]
 struct Stored {
     id: BinId,
-    capacity: Size,
     load: Size,
     top: Rank,
-    slot: Slot,
     items: u32,
+    /// An index into `sizes`.
+    size: u32,
 }
 
 /// What only weights and `max_lift` need.
@@ -26,6 +26,7 @@ struct ForLimits {
 }
 
 pub(super) struct OpenBins {
+    sizes: Vec<Size>,
     pages: Vec<Vec<Stored>>,
     for_limits: Option<PerSlot<ForLimits>>,
     slots: u32,
@@ -35,7 +36,7 @@ pub(super) struct OpenBins {
 impl OpenBins {
     pub fn new(problem: &Problem) -> Self {
         let for_limits = (problem.is_weighed() || problem.max_lift().is_some()).then(PerSlot::default);
-        Self { pages: Vec::new(), for_limits, slots: 0, vacant: Vec::new() }
+        Self { sizes: problem.bins().into(), pages: Vec::new(), for_limits, slots: 0, vacant: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -43,25 +44,25 @@ impl OpenBins {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Bin> {
-        self.taken().map(|stored| self.whole(stored))
+        self.taken().map(|slot| self.at(slot))
     }
 
     pub fn oldest_first(&self) -> impl Iterator<Item = Bin> {
-        let mut bins: Vec<_> = self.taken().collect();
-        bins.sort_unstable_by_key(|stored| stored.id);
-        bins.into_iter().map(|stored| self.whole(stored))
+        let mut slots: Vec<_> = self.taken().collect();
+        slots.sort_unstable_by_key(|&slot| self.stored(slot).id);
+        slots.into_iter().map(|slot| self.at(slot))
     }
 
     #[inline(always)]
     pub fn get(&self, slot: Slot) -> Option<Bin> {
         let stored = self.pages.get(slot.index() / PAGE)?.get(slot.index() % PAGE)?;
-        (stored.items > 0).then(|| self.whole(stored))
+        (stored.items > 0).then(|| self.whole(slot, stored))
     }
 
     /// The bin in a slot that is known to be taken.
     #[inline(always)]
     pub fn at(&self, slot: Slot) -> Bin {
-        self.whole(&self.pages[slot.index() / PAGE][slot.index() % PAGE])
+        self.whole(slot, self.stored(slot))
     }
 
     /// An empty bin in a vacant slot, to be [`put`](Self::put) there once it has an item.
@@ -81,7 +82,8 @@ impl OpenBins {
     #[inline(always)]
     pub fn put(&mut self, bin: Bin) {
         let Bin { id, capacity, load, top, slot, items, weight, bears, highest_rank, .. } = bin;
-        let stored = Stored { id, capacity, load, top, slot, items };
+        let size = self.sizes.partition_point(|&size| size > capacity) as u32;
+        let stored = Stored { id, load, top, items, size };
         let page = &mut self.pages[slot.index() / PAGE];
         match page.get_mut(slot.index() % PAGE) {
             Some(place) => *place = stored,
@@ -108,16 +110,24 @@ impl OpenBins {
         self.for_limits = Some(for_limits);
     }
 
-    fn taken(&self) -> impl Iterator<Item = &Stored> {
-        self.pages.iter().flatten().filter(|stored| stored.items > 0)
+    fn taken(&self) -> impl Iterator<Item = Slot> {
+        (0..)
+            .zip(self.pages.iter().flatten())
+            .filter(|(_, stored)| stored.items > 0)
+            .map(|(slot, _)| Slot::new(slot))
     }
 
     #[inline(always)]
-    fn whole(&self, stored: &Stored) -> Bin {
-        let mut bin = Bin::new(stored.id, stored.slot, stored.capacity);
+    fn stored(&self, slot: Slot) -> &Stored {
+        &self.pages[slot.index() / PAGE][slot.index() % PAGE]
+    }
+
+    #[inline(always)]
+    fn whole(&self, slot: Slot, stored: &Stored) -> Bin {
+        let mut bin = Bin::new(stored.id, slot, self.sizes[stored.size as usize]);
         (bin.load, bin.top, bin.items) = (stored.load, stored.top, stored.items);
         if let Some(for_limits) = &self.for_limits {
-            let ForLimits { weight, bears, highest_rank } = for_limits[stored.slot];
+            let ForLimits { weight, bears, highest_rank } = for_limits[slot];
             (bin.weight, bin.bears, bin.highest_rank) = (weight, bears, highest_rank);
         }
         bin

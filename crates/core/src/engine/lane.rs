@@ -248,7 +248,7 @@ impl<H: Heuristic> Lane<H> {
     pub(super) fn settle(&mut self, bin: &Bin, opened: bool, closes: bool, faults: &mut Faults) {
         if closes {
             if opened {
-                self.bins.vacate(bin.slot)
+                self.vacate(bin)
             } else {
                 _ = self.close(bin.slot, faults)
             }
@@ -270,7 +270,7 @@ impl<H: Heuristic> Lane<H> {
     #[inline]
     pub(super) fn close(&mut self, slot: Slot, faults: &mut Faults) -> Bin {
         let bin = self.bins.at(slot);
-        self.bins.vacate(slot);
+        self.vacate(&bin);
         if let Some(eviction) = &mut self.eviction {
             eviction.remove(slot);
         }
@@ -279,6 +279,14 @@ impl<H: Heuristic> Lane<H> {
         }
         tell(&mut self.instance, faults, |instance| instance.closed(&bin));
         bin
+    }
+
+    #[inline]
+    fn vacate(&mut self, bin: &Bin) {
+        self.bins.vacate(bin.slot);
+        if let Some(journal) = &mut self.journal {
+            journal.closed(bin.items);
+        }
     }
 }
 
