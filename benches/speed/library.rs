@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use pack_it_up::Pack;
 use rand::{Rng, SeedableRng};
-use stowd::{Engine, Goal, Item, Order, Plugin, Problem, Rank, Size};
+use stowd::{Engine, Goal, Item, Limits, Order, Plugin, Problem, Rank, Size, Weight};
 
 use crate::common::{medians, plugin, seconds};
 
@@ -90,26 +90,71 @@ fn feed(kind: &str, count: usize) -> Vec<Item> {
     sizes.into_iter().zip(ranks).enumerate().map(item).collect()
 }
 
-/// A scan of the open bins would cost ten times as much an item at ten times the size.
-pub fn every_heuristic_at_ten_times_the_size() {
+fn stock_plugins() -> Vec<Plugin> {
     let listed = crate::common::stowd(".".as_ref(), "plugins --json").output().unwrap().stdout;
     let names = serde_json::Deserializer::from_slice(&listed).into_iter::<serde_json::Value>();
+    names.map(|listed| load(listed.unwrap()["name"].as_str().unwrap())).collect()
+}
+
+/// The time for an item of the whole feed, and that over the time for one of the short feed. A scan
+/// of the open bins would cost ten times as much an item at ten times the size.
+fn growth(problem: &Problem, plugin: &Plugin, feeds: [&[Item]; 2]) -> String {
+    let [short, long] = medians(3, |which| {
+        let mut engine = Engine::new(problem.clone(), None, plugin.clone()).unwrap();
+        let took =
+            seconds(|| feeds[which].iter().for_each(|&item| _ = black_box(engine.place(item).unwrap())));
+        took * 1e9 / feeds[which].len() as f64
+    });
+    format!("{long:.0} ({:.1})", long / short)
+}
+
+pub fn every_heuristic_at_ten_times_the_size() {
     let feeds = FEEDS.map(|kind| [feed(kind, 50_000), feed(kind, 500_000)]);
     println!("ns an item at 500,000 items, and in brackets that over the time at 50,000");
     println!("| Heuristic | Goal | {} |", FEEDS.join(" | "));
-    for plugin in names.map(|listed| load(listed.unwrap()["name"].as_str().unwrap())) {
+    for plugin in stock_plugins() {
         let problems = Goal::ALL.iter().map(|&goal| Problem::new(goal, Order::Stack, [Size::ONE]).unwrap());
         for problem in problems.filter(|problem| plugin.supports(problem)) {
-            let per_item = |items: &[Item]| {
-                let mut engine = Engine::new(problem.clone(), None, plugin.clone()).unwrap();
-                seconds(|| items.iter().for_each(|&item| _ = black_box(engine.place(item)))) * 1e9
-                    / items.len() as f64
-            };
-            let cells = feeds.each_ref().map(|sizes| {
-                let [small, large] = medians(3, |which| per_item(&sizes[which]));
-                format!("{large:.0} ({:.1})", large / small)
-            });
+            let cells = feeds.each_ref().map(|[short, long]| growth(&problem, &plugin, [short, long]));
             println!("| `{}` | {} | {} |", plugin.name(), problem.goal(), cells.join(" | "));
         }
+    }
+}
+
+/// Each limit that has an index of its own, and all together.
+pub fn every_limit_at_ten_times_the_size() {
+    const ITEMS: usize = 300_000;
+    let [sizes, ranks, weights, bears] = [2, 3, 4, 5].map(|seed| uniform(ITEMS, seed));
+    let feed = |weight: &dyn Fn(usize) -> u64| {
+        let item = |at: usize| Item::ranked(Size::from_nanos(sizes[at]), Rank::from_nanos(ranks[at]));
+        let weighed =
+            |at| item(at).weighing(Weight::from_nanos(weight(at))).bearing(Weight::from_nanos(2 * bears[at]));
+        (0..ITEMS).map(weighed).collect::<Vec<_>>()
+    };
+    // In the second, a bin with much room has little weight left, so no key rules it out alone.
+    let (unrelated, opposed) = (feed(&|at| weights[at]), feed(&|at| BIN - sizes[at]));
+    let problem = |order, set: &dyn Fn(&mut Limits)| {
+        let mut limits = Limits::default();
+        set(&mut limits);
+        Problem::with_limits(Goal::Pack, order, [Size::ONE], &limits).unwrap()
+    };
+    let by_weight = |limits: &mut Limits| limits.max_weight = vec![Weight::ONE];
+    let all = problem(Order::Stack, &|limits| {
+        by_weight(limits);
+        (limits.bears, limits.max_items) = (true, vec![4]);
+    });
+    let cases = [
+        ("`max_lift` 1", problem(Order::Resort, &|limits| limits.max_lift = Some(1)), &unrelated),
+        ("`max_weight`, `free`", problem(Order::Free, &by_weight), &unrelated),
+        ("all, `stack`", all.clone(), &unrelated),
+        ("all, opposed", all, &opposed),
+    ];
+    println!("ns an item at {ITEMS} items, and in brackets that over the time at a tenth of them");
+    println!("| Heuristic | {} |", cases.each_ref().map(|case| case.0).join(" | "));
+    for plugin in stock_plugins().iter().filter(|plugin| cases.iter().all(|case| plugin.supports(&case.1))) {
+        let cells = cases
+            .each_ref()
+            .map(|(_, problem, items)| growth(problem, plugin, [&items[..ITEMS / 10], items]));
+        println!("| `{}` | {} |", plugin.name(), cells.join(" | "));
     }
 }

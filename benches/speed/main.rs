@@ -9,12 +9,13 @@ mod other_build;
 mod pipe;
 mod socket;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 9] = [
     ("library", library::against_pack_it_up),
     ("pipe", pipe::against_mawk),
     ("socket", socket::against_echo),
     ("scale", pipe::ten_times_the_items),
     ("heuristics", library::every_heuristic_at_ten_times_the_size),
+    ("limits", library::every_limit_at_ten_times_the_size),
     ("memory", memory::measure),
     ("resume", pipe::resume),
     ("other", other_build::measure),

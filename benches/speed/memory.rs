@@ -48,15 +48,22 @@ pub fn measure() {
 
     generate(dir, "feed", "uniform -n 2000000");
     let feed = std::fs::read_to_string(dir.join("feed")).unwrap();
-    let mut growing = Fed::start(dir, "--no-ratio --control control.sock");
-    let before = growing.megabytes("VmRSS:");
-    growing.feed(&feed);
+    let grown = |args: &str| {
+        let mut growing = Fed::start(dir, args);
+        let before = growing.megabytes("VmRSS:");
+        growing.feed(&feed);
+        ((growing.megabytes("VmHWM:") - before) * 1e6, growing)
+    };
+    // With a control socket the daemon also remembers the items, so that one can be removed.
+    let ((plain, _), (with_control, _running)) =
+        (grown("--no-ratio"), grown("--no-ratio --control control.sock"));
     let status =
         crate::common::stowd(dir, "ctl status --json --control control.sock").output().unwrap().stdout;
     let open = serde_json::from_slice::<serde_json::Value>(&status).unwrap()["open_bins"].as_f64().unwrap();
     println!(
-        "{open} open bins: {:.0} bytes each at the peak",
-        (growing.megabytes("VmHWM:") - before) * 1e6 / open
+        "{open} open bins: {:.0} bytes each at the peak, {:.0} with a control socket",
+        plain / open,
+        with_control / open
     );
 
     let mut bounded = Fed::start(dir, "--max-open 8");
