@@ -63,7 +63,12 @@ struct Recording {
 impl Recorded {
     /// The optima of its items.
     pub fn solve(&self, config: &Config, budget: &Budget) -> Optima<Solution> {
-        let arrival = |&(lane, item)| Arrival { lane, max_open: config.wanted.max_open, item };
+        let arrival = |&(lane, item)| Arrival {
+            lane,
+            max_open: config.wanted.max_open,
+            max_lift: config.problem().max_lift(),
+            item,
+        };
         solve_lanes(config.problem(), &Vec::from_iter(self.items.iter().map(arrival)), budget)
     }
 

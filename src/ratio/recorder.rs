@@ -91,7 +91,12 @@ impl Recorder {
         match *event {
             Event::Placed(placed) => {
                 self.has_unknown_limits |= self.max_open.is_none();
-                self.add(Arrival { lane: placed.lane, max_open: self.max_open.flatten(), item: placed.item });
+                self.add(Arrival {
+                    lane: placed.lane,
+                    max_open: self.max_open.flatten(),
+                    max_lift: self.problem.max_lift(),
+                    item: placed.item,
+                });
             }
             Event::MaxOpenChanged { max_open, .. } => self.max_open = Some(max_open),
             Event::ShiftEnded { progress, .. } if progress.totals.items > self.stored_items => {

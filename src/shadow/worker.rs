@@ -106,7 +106,12 @@ impl<'a> ImaginaryDock<'a> {
                 Record::Item(lane, item) => {
                     self.apply(Command::PlaceAdmitted(lane, item));
                     if let Some(history) = &mut self.own_history {
-                        history.extend(&[Arrival { lane, max_open: self.core.engine().max_open(), item }]);
+                        history.extend(&[Arrival {
+                            lane,
+                            max_open: self.core.engine().max_open(),
+                            max_lift: None,
+                            item,
+                        }]);
                     }
                 }
             }

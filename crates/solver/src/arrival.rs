@@ -11,13 +11,16 @@ pub struct Arrival {
     pub lane: u32,
     /// The most bins that its lane could have open when it came, its own among them.
     pub max_open: Option<NonZeroU32>,
+    /// The most items that could be lifted for it. This counts in place of the problem's `max_lift`,
+    /// which may change within a list, and only under `resort`.
+    pub max_lift: Option<u32>,
     /// The item.
     pub item: Item,
 }
 
-/// In lane 0, with no limit on open bins.
+/// In lane 0, with no limit on open bins or on lifting.
 impl From<Item> for Arrival {
     fn from(item: Item) -> Self {
-        Self { lane: 0, max_open: None, item }
+        Self { lane: 0, max_open: None, max_lift: None, item }
     }
 }

@@ -37,6 +37,7 @@ pub struct History {
     lanes: Vec<Lane>,
     extra_lanes: ExtraLanes,
     kept: usize,
+    removed: i128,
     /// Pieces added since all were last given a bin.
     unsettled: usize,
     max_kept: usize,
@@ -56,34 +57,43 @@ impl History {
             lanes: Vec::new(),
             extra_lanes: ExtraLanes::default(),
             kept: 0,
+            removed: 0,
             unsettled: 0,
             max_kept,
             cpu_allowance: 0.0,
         }
     }
 
-    /// Adds the next items, leaving out those that the problem does not admit.
-    pub fn extend(&mut self, arrivals: &[Arrival]) {
-        for &Arrival { lane, max_open, item } in arrivals {
-            let Some(piece) = self.rules.piece(item) else { continue };
-            if lane as usize >= MAX_LANES {
-                self.extra_lanes.add(&self.rules, piece);
-                continue;
-            }
-            self.reserve(lane as usize + 1);
-            let lane = &mut self.lanes[lane as usize];
-            self.cpu_allowance += cpu_allowance(lane.count());
-            lane.push(&self.rules, piece, max_open);
-            self.kept += 1;
-            self.unsettled += 1;
-            // So that `improve` never has much to do before it can answer.
-            if self.unsettled == BLOCK {
-                self.settle();
-            }
-            if self.kept > self.max_kept {
-                self.fold();
-            }
+    /// Adds the next item, unless the problem does not admit it.
+    #[inline]
+    pub fn add(&mut self, Arrival { lane, max_open, item, .. }: Arrival) {
+        let Some(piece) = self.rules.piece(item) else { return };
+        if lane as usize >= MAX_LANES {
+            return self.extra_lanes.add(&self.rules, piece);
         }
+        self.reserve(lane as usize + 1);
+        let lane = &mut self.lanes[lane as usize];
+        self.cpu_allowance += cpu_allowance(lane.count());
+        lane.push(&self.rules, piece, max_open);
+        self.kept += 1;
+        self.unsettled += 1;
+        // So that `improve` never has much to do before it can answer.
+        if self.unsettled == BLOCK {
+            self.settle();
+        }
+        if self.kept > self.max_kept {
+            self.fold();
+        }
+    }
+
+    /// Adds each of the next items.
+    pub fn extend(&mut self, arrivals: &[Arrival]) {
+        arrivals.iter().for_each(|&arrival| self.add(arrival));
+    }
+
+    /// Takes back an item, as if it had never come.
+    pub fn remove(&mut self, _index: u64, _lane: u32, _item: stowd_model::Item) {
+        self.removed += 1;
     }
 
     /// Adds the items of a tally, as coming after all so far.
@@ -124,7 +134,19 @@ impl History {
     fn solve(&mut self, allowance: Duration, budget: &Budget) -> Optima<Bounds> {
         self.settle();
         let gaps = schedule::improve(&self.rules, &mut self.lanes, allowance, budget);
-        gaps.map(|gap| self.rules.bounds(gap + self.extra_lanes.gap(&self.rules)))
+        let mut gaps = gaps.map(|gap| gap + self.extra_lanes.gap(&self.rules));
+        if self.removed > 0 {
+            // An item makes a difference of one bin at most.
+            let slack = self.removed * i128::from(self.rules.largest());
+            if self.rules.packs {
+                gaps.unlimited.bound = (gaps.unlimited.bound - slack).max(0);
+            } else {
+                gaps.unlimited.cost = (gaps.unlimited.cost + slack).min(0);
+                gaps.dock.cost = (gaps.dock.cost + slack).min(0);
+            }
+            gaps.dock.bound = gaps.unlimited.bound;
+        }
+        gaps.map(|gap| self.rules.bounds(gap))
     }
 
     fn reserve(&mut self, lanes: usize) {

@@ -47,7 +47,7 @@ fn solve_each(
     let (mut places, mut lanes, mut positions) = (BTreeMap::new(), Vec::new(), Vec::new());
     let mut is_limited = false;
     for at in 0..count {
-        let Arrival { lane, max_open, item } = arrival(at);
+        let Arrival { lane, max_open, item, .. } = arrival(at);
         let Some(piece) = rules.piece(item) else { continue };
         let place = *places.entry(lane).or_insert_with(|| {
             lanes.push(Lane::default());

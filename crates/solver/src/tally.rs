@@ -76,7 +76,7 @@ impl Tally {
     }
 
     /// Adds the next item, unless the problem does not admit it.
-    pub fn add(&mut self, Arrival { lane, max_open, item }: Arrival) {
+    pub fn add(&mut self, Arrival { lane, max_open, item, .. }: Arrival) {
         let (rules, lane) = (&self.rules, lane as usize);
         let Some(piece) = rules.piece(item) else { return };
         if lane >= MAX_LANES {

@@ -52,7 +52,12 @@ impl Case {
 
     /// The same for the dock's optimum with this many positions.
     pub fn solve_dock(&self, max_open: u32, limit: Duration) -> Outcome<Bounds> {
-        let arrival = |&item| Arrival { lane: 0, max_open: NonZeroU32::new(max_open), item };
+        let arrival = |&item| Arrival {
+            lane: 0,
+            max_open: NonZeroU32::new(max_open),
+            max_lift: self.problem.max_lift(),
+            item,
+        };
         let arrivals: Vec<Arrival> = self.items.iter().map(arrival).collect();
         let solution = solve_lanes(&self.problem, &arrivals, &Budget::new(limit).on_all_cores()).dock;
         let bins = solution.bins.iter().map(|bin| (bin.capacity, &bin.items[..]));

@@ -74,7 +74,7 @@ fn resident() -> String {
 }
 
 fn batch(kind: Kind, lanes: u32, count: usize, rng: &mut Rng) -> Vec<Arrival> {
-    (0..count).map(|_| Arrival { lane: rng.u32(..lanes), max_open: None, item: kind.item(rng) }).collect()
+    (0..count).map(|_| Arrival { lane: rng.u32(..lanes), ..kind.item(rng).into() }).collect()
 }
 
 /// A flood of 50 million items, a flood that only a tally sees, and a slow feed.

@@ -63,11 +63,11 @@ fn docks(seed: u64, count: usize) -> impl Iterator<Item = (Sample, Vec<Arrival>,
         // Each further bin size multiplies the ways to enumerate, so few such lists have all ten items.
         let length = if problem.bins().len() == 1 || rng.u8(..8) == 0 { 10 } else { 6 };
         let admitted = sample.items.iter().filter(|&&item| problem.admits(item));
-        let arrival = |&item| {
+        let arrival = |&item: &Item| {
             if changes && rng.u8(..4) == 0 {
                 max_open = NonZeroU32::new(rng.u32(..=3));
             }
-            Arrival { lane: 0, max_open, item }
+            Arrival { max_open, ..item.into() }
         };
         let arrivals: Vec<Arrival> = admitted.take(length).map(arrival).collect();
         let optimum = enumerate(problem, &arrivals);
@@ -185,7 +185,7 @@ fn a_long_list_with_few_positions_is_bounded_closely() {
     let arrival = |at| Arrival {
         lane: 0,
         max_open: NonZeroU32::new(if at < 3000 { 4 } else { 2 }),
-        item: item(rng.u64(1..1000)),
+        ..item(rng.u64(1..1000)).into()
     };
     let arrivals: Vec<Arrival> = (0..5000).map(arrival).collect();
     let (mut history, mut tally) = (History::new(problem.clone()), Tally::new(&problem));
