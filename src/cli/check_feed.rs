@@ -103,9 +103,9 @@ fn show(feed: &Recorded, options: &Options, out: &mut dyn Write) -> io::Result<(
 
 /// The pieces of a row share a line of the table.
 fn first_items(feed: &Recorded, options: &Options, out: &mut dyn Write) -> io::Result<()> {
-    let mut items = feed.sources.iter().zip(&feed.items).peekable();
+    let mut items = feed.sources.iter().zip(feed.laned_items()).peekable();
     let rows = std::iter::from_fn(|| {
-        let first @ ((line, id), &(lane, item)) = items.next()?;
+        let first @ ((line, id), (lane, item)) = items.next()?;
         let pieces = 1 + std::iter::from_fn(|| items.next_if_eq(&first)).count();
         let name = |text: Option<&str>| text.map_or("-".into(), printable);
         let (id, lane) = (name(id.as_deref()), name(feed.lane_name(lane)));

@@ -35,6 +35,11 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> anyhow::Result<()> {
         let source = Source::new(self.problem, FeedFlags::default(), DaemonFlags::default());
+        // A limit on weight is refused without a weight column, which generated items do not need.
+        let source = match source.load() {
+            Ok(_) => source,
+            Err(_) => source.with("the experiment", "input.weight_column", "weight"),
+        };
         let (config, plugin) = source.load_with_plugin(&mut Catalog::default())?;
         let experiment = Experiment {
             config: &config,

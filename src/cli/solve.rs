@@ -71,7 +71,7 @@ impl Args {
         let (feed, problem) = (feed.read(&config)?, config.problem());
         let budget = Budget::new(config.ratio.time_limit).on_all_cores();
         let Optima { unlimited: solution, dock } = feed.solve(&config, &budget);
-        let weight = |&position: &usize| feed.items[position].1.weight;
+        let weight = |&position: &usize| feed.items.at(position).weight;
         let has_ids = feed.sources.iter().any(|(_, id)| id.is_some());
         let bin = |bin: &SolvedBin| Bin {
             capacity: bin.capacity.into(),
@@ -85,11 +85,11 @@ impl Args {
             lines: bin.items.iter().map(|&position| feed.sources[position].0).collect(),
             ids: has_ids
                 .then(|| bin.items.iter().map(|&position| feed.sources[position].1.as_deref()).collect()),
-            lane: bin.items.first().and_then(|&position| feed.lane_name(feed.items[position].0)),
+            lane: bin.items.first().and_then(|&position| feed.lane_name(feed.lanes[position])),
         };
         let dock_bin = |solved: &SolvedBin| {
             let load =
-                solved.items.iter().fold(Size::ZERO, |load, &position| load + feed.items[position].1.size);
+                solved.items.iter().fold(Size::ZERO, |load, &position| load + feed.items.at(position).size);
             Bin { covered: (problem.goal() == Goal::Cover).then_some(load >= solved.capacity), ..bin(solved) }
         };
         let solved = Solved {

@@ -98,7 +98,7 @@ impl Consumers {
             shadow_mailer.send(Message::ShadowLine(Box::new(line)));
         });
         let finished = move |job| mailer.send(Message::Solved(job));
-        let ratio = || Recorder::start(config.ratio.clone(), shift.problem.clone(), log, finished);
+        let ratio = || Recorder::start(config.ratio.clone(), shift, log, finished);
         let web = |metrics| Web { board: Board::default(), metrics: Arc::new(metrics), decision_began: now };
         Ok(Self {
             store: None,

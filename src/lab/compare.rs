@@ -49,7 +49,7 @@ pub struct SetUp {
 
 impl Recorded {
     pub fn run(&self, config: &Config, plugin: &Plugin) -> DryRun {
-        DryRun::of(&settings::for_core(config, plugin.clone()), self.items.iter().copied())
+        DryRun::of(&settings::for_core(config, plugin.clone()), self.laned_items())
     }
 
     /// Tries each plugin under each config. `progress` is called once for each such pair.

@@ -4,7 +4,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde::Serialize;
 use stowd_core::Refusal;
-use stowd_model::Item;
+use stowd_model::{Item, Limit, Size, Weight};
 use stowd_solver::{Budget, Optima, solve};
 
 use super::{ListKind, Shape};
@@ -66,13 +66,31 @@ impl Experiment<'_> {
         })
     }
 
+    /// Weights, and what items bear, are uniform up to what the largest bin carries, or else up to 1.
+    fn list(&self, items: u32, run: u32) -> Result<Vec<Item>> {
+        let problem = self.config.problem();
+        // A list has far fewer than 2^30 items, which leaves the top two bits to name a quantity.
+        let draw = |quantity: u64, kind, scale| {
+            let stream = quantity << 62 | u64::from(items) << 32 | u64::from(run);
+            self.shape.list(kind, items.into(), scale, self.seed, stream)
+        };
+        let heaviest = problem.bin_types()[0].max_weight.limit().unwrap_or(Weight::ONE);
+        let weights = |quantity| {
+            let sizes = draw(quantity, ListKind::Uniform, Size::from_nanos(heaviest.nanos()));
+            sizes.map(|sizes| sizes.map(|size| Weight::from_nanos(size.nanos())))
+        };
+        let mut list: Vec<Item> = draw(0, self.kind, problem.largest())?.map(Item::new).collect();
+        if problem.limits_weight() {
+            list.iter_mut().zip(weights(1)?).for_each(|(item, weight)| *item = item.weighing(weight));
+        }
+        if problem.has(Limit::Bears) {
+            list.iter_mut().zip(weights(2)?).for_each(|(item, bears)| *item = item.bearing(bears));
+        }
+        Ok(list)
+    }
+
     fn trial(&self, items: u32, run: u32) -> Result<Trial> {
-        let (problem, stream) = (self.config.problem(), u64::from(items) << 32 | u64::from(run));
-        let list: Vec<Item> = self
-            .shape
-            .list(self.kind, items.into(), problem.largest(), self.seed, stream)?
-            .map(Item::new)
-            .collect();
+        let (problem, list) = (self.config.problem(), self.list(items, run)?);
         list.iter().try_for_each(|&item| Refusal::check(problem, item))?;
         let settings = settings::for_core(self.config, self.plugin.clone());
         let reached = DryRun::of(&settings, list.iter().map(|&item| (0, item))).reached();

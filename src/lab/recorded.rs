@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use stowd_core::{Command, Core, Decision, Event, LaneId, Piece, Placed};
 use stowd_feed::{Answer, Description, End, Format, Parcel, Reader, Reject, Unit};
-use stowd_model::{Item, Size};
+use stowd_model::{Item, ItemList, Size};
 use stowd_solver::{Arrival, Budget, Optima, Solution, solve_lanes};
 
 use crate::config::Config;
@@ -23,7 +23,9 @@ const MAX_PIECES: usize = 10_000_000;
 
 #[derive(Default)]
 pub struct Recorded {
-    pub items: Vec<(LaneId, Item)>,
+    pub items: ItemList,
+    /// Each item's lane.
+    pub lanes: Vec<LaneId>,
     /// Each item's line and id.
     pub sources: Vec<(u64, Option<Box<str>>)>,
     pub rejected: u64,
@@ -36,7 +38,7 @@ pub struct Recorded {
     pub unit: Option<Unit>,
     pub readability: Readability,
     /// The name of each lane from 1.
-    lanes: Vec<String>,
+    lane_names: Vec<String>,
 }
 
 /// How much of a feed is read.
@@ -61,15 +63,16 @@ struct Recording {
 }
 
 impl Recorded {
+    /// Each item with its lane.
+    pub fn laned_items(&self) -> impl Iterator<Item = (LaneId, Item)> {
+        self.lanes.iter().copied().zip(self.items.iter())
+    }
+
     /// The optima of its items.
     pub fn solve(&self, config: &Config, budget: &Budget) -> Optima<Solution> {
-        let arrival = |&(lane, item)| Arrival {
-            lane,
-            max_open: config.wanted.max_open,
-            max_lift: config.problem().max_lift(),
-            item,
-        };
-        solve_lanes(config.problem(), &Vec::from_iter(self.items.iter().map(arrival)), budget)
+        let (max_open, max_lift) = (config.wanted.max_open, config.problem().max_lift());
+        let arrivals = self.laned_items().map(|(lane, item)| Arrival { lane, max_open, max_lift, item });
+        solve_lanes(config.problem(), &Vec::from_iter(arrivals), budget)
     }
 
     /// Reads a file, or standard input, as `stowd run` would, and logs what there is to say of it.
@@ -124,21 +127,32 @@ impl Recorded {
     }
 
     pub fn lane_name(&self, lane: LaneId) -> Option<&str> {
-        Some(&self.lanes[lane.checked_sub(1)? as usize])
+        Some(&self.lane_names[lane.checked_sub(1)? as usize])
     }
 
     pub(super) fn add(&mut self, placed: &Placed<'_>, line: u64) {
-        self.items.push((placed.lane, placed.item));
+        self.items.push(placed.item);
+        self.lanes.push(placed.lane);
         self.sources.push((line, placed.decision.id.as_deref().map(Into::into)));
-        if placed.lane as usize > self.lanes.len() {
-            self.lanes.extend(placed.decision.lane.as_deref().map(Into::into));
+        if placed.lane as usize > self.lane_names.len() {
+            self.lane_names.extend(placed.decision.lane.as_deref().map(Into::into));
         }
     }
 
     /// Keeps the items of whose line and self this holds true.
     pub(super) fn retain(&mut self, mut keep: impl FnMut(u64, Item) -> bool) {
-        let all = std::mem::take(&mut self.items).into_iter().zip(std::mem::take(&mut self.sources));
-        (self.items, self.sources) = all.filter(|((_, item), (line, _))| keep(*line, *item)).unzip();
+        let mut kept = 0;
+        for index in 0..self.items.len() {
+            if keep(self.sources[index].0, self.items.at(index)) {
+                self.items.set(kept, self.items.at(index));
+                self.lanes.swap(kept, index);
+                self.sources.swap(kept, index);
+                kept += 1;
+            }
+        }
+        self.items.truncate(kept);
+        self.lanes.truncate(kept);
+        self.sources.truncate(kept);
     }
 
     fn reject(&mut self, reject: &Reject<'_>) {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use stowd_core::{Event, Refusal, Settings};
-use stowd_model::{Limit, Problem};
+use stowd_model::{Item, Limit, Problem};
 
 use super::Recorded;
 use crate::host::Plugin;
@@ -66,7 +66,7 @@ impl StoredFeed {
             ("problem.max_items", text::list(limits.max_items)),
             ("problem.max_weight", text::list(limits.max_weight)),
             ("problem.costs", text::list(limits.costs)),
-            ("input.rank_column", column(self.feed.items.iter().any(|(_, item)| item.is_ranked()), "rank")),
+            ("input.rank_column", column(self.feed.items.iter().any(Item::is_ranked), "rank")),
             ("input.weight_column", column(problem.is_weighed(), "weight")),
             ("input.bears_column", column(problem.has(Limit::Bears), "bears")),
         ];

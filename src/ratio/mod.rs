@@ -1,5 +1,6 @@
 //! When to solve, and what to log.
 
+mod arrivals;
 mod log_file;
 mod recorder;
 mod rotation;

@@ -1,18 +1,19 @@
 //! The decision thread's side: collects items and hands them over, and never waits.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
-use stowd_core::{Event, Progress};
+use stowd_core::{Event, Progress, Removed, Shift};
 use stowd_model::Problem;
 use stowd_solver::{Arrival, History, Tally};
 
 use super::LogFile;
-use super::worker::{self, FinishedJob, Job, Occasion};
+use super::arrivals::Arrivals;
+use super::worker::{self, FinishedJob, Job, Occasion, Removal};
 use crate::config;
 use crate::host::Plugin;
 use crate::ratio_line::{RatioLine, Scope};
@@ -25,7 +26,13 @@ const BACKLOG: usize = 1 << 20;
 pub struct Recorder {
     settings: config::Ratio,
     jobs: Sender<Job>,
+    /// As it was when the shift began.
     problem: Problem,
+    max_lift: Option<u32>,
+    /// The `seq` of the shift's first item, of the first in `waiting`, and of the next to come.
+    first_seq: u64,
+    waiting_seq: u64,
+    next_seq: u64,
     /// `None` while resuming a shift that release 0.1 stored, which kept no record of it.
     max_open: Option<Option<NonZeroU32>>,
     /// Whether the shift has such items. Its dock optimum is then not known.
@@ -34,12 +41,13 @@ pub struct Recorder {
     plugin: Option<Plugin>,
     /// The shift's history, until its first job takes it to the solver thread.
     history: Option<History>,
-    waiting: Vec<Arrival>,
-    spare: Vec<Arrival>,
+    waiting: Arrivals,
+    spare: Arrivals,
     overflow: Option<Tally>,
-    /// The latest items that have left `waiting`, or never entered it.
-    window: VecDeque<Arrival>,
-    /// How many items have come since the latest job.
+    removals: Vec<Removal>,
+    /// The latest items that have left `waiting`, or never entered it, each with its `seq`.
+    window: VecDeque<(u64, Arrival)>,
+    /// How many items have come or been removed since the latest job.
     uncovered: u64,
     /// How many items the latest stored `history` line covers.
     stored_items: u64,
@@ -52,7 +60,7 @@ pub struct Recorder {
 impl Recorder {
     pub fn start(
         settings: config::Ratio,
-        problem: Problem,
+        shift: &Shift,
         log: LogFile,
         report: impl Fn(FinishedJob) + Send + 'static,
     ) -> std::io::Result<Self> {
@@ -64,13 +72,18 @@ impl Recorder {
         Ok(Self {
             settings,
             jobs,
-            history: Some(History::new(problem.clone())),
-            problem,
+            history: Some(History::new(shift.problem.clone())),
+            problem: shift.problem.clone(),
+            max_lift: shift.problem.max_lift(),
+            first_seq: shift.first.seq,
+            waiting_seq: shift.first.seq,
+            next_seq: shift.first.seq,
             max_open: None,
             has_unknown_limits: false,
             plugin: None,
-            waiting: Vec::new(),
-            spare: Vec::new(),
+            waiting: Arrivals::default(),
+            spare: Arrivals::default(),
+            removals: Vec::new(),
             overflow: None,
             window: VecDeque::new(),
             uncovered: 0,
@@ -91,18 +104,19 @@ impl Recorder {
         match *event {
             Event::Placed(placed) => {
                 self.has_unknown_limits |= self.max_open.is_none();
-                self.add(Arrival {
-                    lane: placed.lane,
-                    max_open: self.max_open.flatten(),
-                    max_lift: self.problem.max_lift(),
-                    item: placed.item,
-                });
+                let (max_open, max_lift) = (self.max_open.flatten(), self.max_lift);
+                self.add(Arrival { lane: placed.lane, max_open, max_lift, item: placed.item });
             }
             Event::MaxOpenChanged { max_open, .. } => self.max_open = Some(max_open),
-            Event::ShiftEnded { progress, .. } if progress.totals.items > self.stored_items => {
+            Event::MaxLiftChanged { max_lift, .. } => self.max_lift = max_lift,
+            Event::Removed(removed) => self.remove(removed),
+            // After a removal, the same count does not show that the stored line has the same items.
+            Event::ShiftEnded { progress, .. }
+                if progress.totals.items > self.stored_items || progress.totals.removed > 0 =>
+            {
                 self.end_shift(progress)
             }
-            Event::ShiftBegan(shift) => self.new_shift(&shift.problem),
+            Event::ShiftBegan(shift) => self.new_shift(shift),
             _ => {}
         }
     }
@@ -111,8 +125,11 @@ impl Recorder {
     pub fn record_stored(&mut self, event: &Event<'_>) {
         if self.waiting.len() == BACKLOG {
             self.remember_waiting();
-            self.history.iter_mut().for_each(|history| history.extend(&self.waiting));
+            if let Some(history) = &mut self.history {
+                self.waiting.iter().for_each(|arrival| history.add(arrival));
+            }
             self.waiting.clear();
+            self.waiting_seq = self.next_seq;
         }
         self.record(event);
     }
@@ -127,6 +144,7 @@ impl Recorder {
     #[inline]
     fn add(&mut self, arrival: Arrival) {
         self.uncovered += 1;
+        self.next_seq += 1;
         if self.waiting.len() < BACKLOG {
             return self.waiting.push(arrival);
         }
@@ -134,8 +152,15 @@ impl Recorder {
             self.remember_waiting();
         }
         self.overflow.get_or_insert_with(|| Tally::new(&self.problem)).add(arrival);
-        self.window.push_back(arrival);
+        self.window.push_back((self.next_seq - 1, arrival));
         self.trim_window();
+    }
+
+    /// An item that is still waiting goes into the history all the same, and is taken out there.
+    fn remove(&mut self, &Removed { seq, lane, item, .. }: &Removed<'_>) {
+        self.uncovered += 1;
+        self.removals.push(Removal { index: seq - self.first_seq, lane, item });
+        self.window.retain(|&(other, _)| other != seq);
     }
 
     /// Starts a solve if one is due.
@@ -154,7 +179,7 @@ impl Recorder {
 
     /// When [`Self::tick`] next has something to do, if no item comes.
     pub fn deadline(&self) -> Option<Instant> {
-        (self.running == 0 && !self.waiting.is_empty()).then(|| self.last_start + self.settings.every)
+        (self.running == 0 && self.uncovered > 0).then(|| self.last_start + self.settings.every)
     }
 
     /// At the end of the run, solves once more unless the latest line covers every item exactly.
@@ -165,7 +190,7 @@ impl Recorder {
 
     /// Makes sure that the shift's last line covers every item.
     fn end_shift(&mut self, progress: &Progress) {
-        if self.history.is_some() || !self.waiting.is_empty() {
+        if self.history.is_some() || self.uncovered > 0 {
             let job = self.job(progress.clone(), Occasion::EndOfShift);
             self.submit(job);
         } else {
@@ -174,10 +199,13 @@ impl Recorder {
         }
     }
 
-    fn new_shift(&mut self, problem: &Problem) {
+    fn new_shift(&mut self, Shift { problem, first, .. }: &Shift) {
+        (self.first_seq, self.waiting_seq, self.next_seq) = (first.seq, first.seq, first.seq);
+        self.max_lift = problem.max_lift();
         (self.history, self.problem) = (Some(History::new(problem.clone())), problem.clone());
         (self.overflow, self.uncovered, self.stored_items) = (None, 0, 0);
         self.waiting.clear();
+        self.removals.clear();
         self.window.clear();
         self.has_unknown_limits = false;
     }
@@ -201,13 +229,15 @@ impl Recorder {
             self.remember_waiting();
         }
         self.jobs_begun += 1;
+        self.waiting_seq = self.next_seq;
         Job {
             number: self.jobs_begun,
             history: self.history.take(),
             items: std::mem::replace(&mut self.waiting, std::mem::take(&mut self.spare)),
             overflow: self.overflow.take(),
-            window: self.window.iter().copied().collect(),
-            problem: self.problem.clone(),
+            removals: std::mem::take(&mut self.removals),
+            window: self.window.iter().map(|&(_, arrival)| arrival).collect(),
+            problem: self.problem.with_max_lift(self.max_lift).unwrap_or_else(|_| self.problem.clone()),
             max_open: self.max_open.flatten(),
             has_unknown_limits: self.has_unknown_limits,
             // A heuristic that is set aside is not called from any thread.
@@ -228,7 +258,11 @@ impl Recorder {
     }
 
     fn remember_waiting(&mut self) {
-        self.window.extend(&self.waiting[self.waiting.len().saturating_sub(self.settings.window)..]);
+        let removed: HashSet<u64> =
+            self.removals.iter().map(|removal| self.first_seq + removal.index).collect();
+        let latest = self.waiting.len().saturating_sub(self.settings.window)..self.waiting.len();
+        let latest = latest.map(|index| (self.waiting_seq + index as u64, self.waiting.at(index)));
+        self.window.extend(latest.filter(|(seq, _)| !removed.contains(seq)));
         self.trim_window();
     }
 
@@ -261,7 +295,8 @@ mod tests {
             let (problem, (sender, reports)) = (config.problem().clone(), crossbeam_channel::unbounded());
             let report = move |report| _ = sender.send(report);
             let mut recorder =
-                Recorder::start(settings.clone(), problem.clone(), LogFile::default(), report).unwrap();
+                Recorder::start(settings.clone(), &Shift::first(problem.clone()), LogFile::default(), report)
+                    .unwrap();
             let plugin = Plugin::builtin("first-fit").unwrap();
             recorder.configure(settings, plugin.clone());
             let mut core = Core::new(&Settings::new(problem, plugin));

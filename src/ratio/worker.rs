@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
-use stowd_core::{Progress, Settings};
-use stowd_model::Problem;
+use stowd_core::{LaneId, Progress, Settings};
+use stowd_model::{Item, Problem};
 use stowd_solver::{Arrival, Budget, History, Tally, solve_lanes};
 
 use super::LogFile;
+use super::arrivals::Arrivals;
 use crate::dry_run::DryRun;
 use crate::host::Plugin;
 use crate::ratio_line::{RatioLine, Scope, ShiftOptima, Standing};
@@ -26,15 +27,25 @@ pub enum Occasion {
     EndOfRun,
 }
 
+/// An item that was taken out of its bin.
+pub struct Removal {
+    /// Its place among the shift's items, from 0.
+    pub index: u64,
+    pub lane: LaneId,
+    pub item: Item,
+}
+
 /// A snapshot of the shift: what came since the last job, and where the engine stands.
 pub struct Job {
     /// From 1.
     pub number: u64,
     /// Present in a shift's first job.
     pub history: Option<History>,
-    pub items: Vec<Arrival>,
+    pub items: Arrivals,
     pub overflow: Option<Tally>,
+    pub removals: Vec<Removal>,
     pub window: Vec<Arrival>,
+    /// With the present `max_lift`.
     pub problem: Problem,
     pub max_open: Option<NonZeroU32>,
     /// Whether some of the shift's items came under a limit that is not on record.
@@ -53,7 +64,7 @@ pub struct FinishedJob {
     pub lines: Vec<RatioLine>,
     /// What its `history` line rests on, if it has one.
     pub optima: Option<ShiftOptima>,
-    pub(super) spare: Vec<Arrival>,
+    pub(super) spare: Arrivals,
 }
 
 pub fn run(jobs: &Receiver<Job>, log: &LogFile, report: impl Fn(FinishedJob)) {
@@ -64,7 +75,8 @@ pub fn run(jobs: &Receiver<Job>, log: &LogFile, report: impl Fn(FinishedJob)) {
     let (mut history, mut logged_all_there_is) = (None, false);
     for mut job in jobs {
         let (mut lines, mut optima) = (Vec::new(), None);
-        if !logged_all_there_is || job.history.is_some() || !job.items.is_empty() {
+        let has_news = job.history.is_some() || !job.items.is_empty() || !job.removals.is_empty();
+        if has_news || !logged_all_there_is {
             history = job.history.take().or(history);
             lines.extend(job.window_line());
             if let Some(history) = &mut history {
@@ -90,10 +102,13 @@ impl Job {
 
     fn history_line(&mut self, history: &mut History) -> (RatioLine, ShiftOptima) {
         let (start, budget) = (Instant::now(), self.budget());
-        history.extend(&self.items);
+        self.items.iter().for_each(|arrival| history.add(arrival));
         self.items.clear();
         if let Some(overflow) = self.overflow.take() {
             history.absorb(overflow);
+        }
+        for &Removal { index, lane, item } in &self.removals {
+            history.remove(index, lane, item);
         }
         let bounds = match self.occasion {
             Occasion::EndOfRun => history.conclude(&budget),
@@ -112,7 +127,8 @@ impl Job {
         let (start, budget) = (Instant::now(), self.budget());
         let settings = Settings { max_open: self.max_open, ..Settings::new(self.problem.clone(), plugin) };
         let run = DryRun::of(&settings, self.window.iter().map(|arrival| (arrival.lane, arrival.item)));
-        let replayed = |&arrival| Arrival { max_open: self.max_open, ..arrival };
+        let replayed =
+            |&arrival| Arrival { max_open: self.max_open, max_lift: self.problem.max_lift(), ..arrival };
         let window: Vec<Arrival> = self.window.iter().map(replayed).collect();
         let bounds = solve_lanes(&self.problem, &window, &budget).map(|solution| solution.bounds);
         let standing = Standing::new(&self.problem, self.max_open, bounds, run.reached());

@@ -106,12 +106,9 @@ impl<'a> ImaginaryDock<'a> {
                 Record::Item(lane, item) => {
                     self.apply(Command::PlaceAdmitted(lane, item));
                     if let Some(history) = &mut self.own_history {
-                        history.extend(&[Arrival {
-                            lane,
-                            max_open: self.core.engine().max_open(),
-                            max_lift: None,
-                            item,
-                        }]);
+                        let engine = self.core.engine();
+                        let (max_open, max_lift) = (engine.max_open(), engine.problem().max_lift());
+                        history.add(Arrival { lane, max_open, max_lift, item });
                     }
                 }
             }
@@ -126,8 +123,14 @@ impl<'a> ImaginaryDock<'a> {
     }
 
     fn apply(&mut self, command: Command<'_, Plugin>) {
+        let first_seq = self.core.shift().first.seq;
         self.core.apply(command, &mut |event| match event {
             Event::Placed(placed) => self.fallbacks += u64::from(placed.decision.fallback),
+            Event::Removed(removed) => {
+                if let Some(history) = &mut self.own_history {
+                    history.remove(removed.seq - first_seq, removed.lane, removed.item);
+                }
+            }
             // Only a removal can be declined here.
             Event::Declined(_) => self.not_removed += 1,
             Event::Fault { fault: fault @ HeuristicFault::SetAside { .. }, .. } => {

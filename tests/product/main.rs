@@ -9,6 +9,7 @@ mod formats;
 mod heuristics;
 mod lab;
 mod library;
+mod limited_ratio;
 mod limits;
 mod migration;
 mod named_pipe;
