@@ -97,7 +97,7 @@ impl Consumers {
             shadow_log.write(&line);
             shadow_mailer.send(Message::ShadowLine(Box::new(line)));
         });
-        let finished = move |job| mailer.send(Message::Solved(job));
+        let finished = move |job| mailer.send(Message::Solved(Box::new(job)));
         let ratio = || Recorder::start(config.ratio.clone(), shift, log, finished);
         let web = |metrics| Web { board: Board::default(), metrics: Arc::new(metrics), decision_began: now };
         Ok(Self {

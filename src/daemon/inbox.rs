@@ -24,7 +24,7 @@ pub enum Message {
     Prepared(Box<PreparedReload>),
     /// The serial device that was away, open and set up.
     PluggedIn(std::fs::File),
-    Solved(FinishedJob),
+    Solved(Box<FinishedJob>),
     ShadowLine(Box<RatioLine>),
     Status(Sender<Status>),
     Snapshot(Sender<Snapshot>),

@@ -27,11 +27,7 @@ impl StoredFeed {
     /// The shift with this number, or the latest. A daemon may be using the file.
     pub fn read(path: &Path, number: Option<u64>) -> Result<Self> {
         let context = || format!("cannot read the state file {}", path.display());
-        let database = Database::snapshot(path).with_context(context)?;
-        let stored = database.shift(number).with_context(context)?.with_context(|| match number {
-            Some(number) => format!("{} holds no shift {number}", path.display()),
-            None => format!("{} holds no shift", path.display()),
-        })?;
+        let (database, stored) = Database::snapshot_of_shift(path, number).with_context(context)?;
         // A replay never asks the heuristic.
         let settings = Settings::new(stored.shift.problem.clone(), Plugin::builtin("first-fit")?);
         let (mut feed, mut removed, mut max_open) = (Recorded::default(), HashSet::new(), None);

@@ -26,11 +26,7 @@ pub enum Format {
 
 pub fn write(path: &Path, number: Option<u64>, format: Format, out: &mut dyn Write) -> Result<()> {
     let context = || format!("cannot read the state file {}", path.display());
-    let database = Database::snapshot(path).with_context(context)?;
-    let shift = database.shift(number).with_context(context)?.with_context(|| match number {
-        Some(number) => format!("{} holds no shift {number}", path.display()),
-        None => format!("{} holds no shift", path.display()),
-    })?;
+    let (database, shift) = Database::snapshot_of_shift(path, number).with_context(context)?;
     if format == Format::Html {
         let page = html(&database, &shift).with_context(context)?;
         drop(database);

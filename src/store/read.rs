@@ -1,5 +1,7 @@
 //! Reads a stored shift back.
 
+use std::path::Path;
+
 use anyhow::{Context, Result, ensure};
 use rusqlite::OptionalExtension;
 use stowd_core::{Decision, PastEvent, Reason, Shift};
@@ -22,6 +24,16 @@ struct BetweenItems {
 }
 
 impl Database {
+    /// A snapshot of the file, which a daemon may be using, and its shift with this number or its latest.
+    pub fn snapshot_of_shift(path: &Path, number: Option<u64>) -> Result<(Self, StoredShift)> {
+        let database = Self::snapshot(path)?;
+        let shift = database.shift(number)?.with_context(|| match number {
+            Some(number) => format!("it holds no shift {number}"),
+            None => "it holds no shift".into(),
+        })?;
+        Ok((database, shift))
+    }
+
     /// The shift with this number, or the latest.
     pub fn shift(&self, number: Option<u64>) -> Result<Option<StoredShift>> {
         if self.format == 0 {

@@ -136,7 +136,7 @@ fn flags_ask_what_if_of_a_stored_shift() {
     let too_large = feed.lines().filter(|size| size.parse::<u32>().unwrap() > 60).count();
     let smaller = scratch.run("solve --state state.db --bins 60 --time-limit 10ms", "").lines();
     assert_eq!(fields(&smaller[0], "items rejected"), json!([50 - too_large, too_large]));
-    scratch.run("solve --state state.db --shift 2", "").fails(1, "state.db holds no shift 2");
+    scratch.run("solve --state state.db --shift 2", "").fails(1, "state.db: it holds no shift 2");
     scratch.run("solve --state missing.db", "").fails(1, "cannot read the state file missing.db");
     scratch.run("solve --shift 1", "").fails(2, "--shift needs --state");
     scratch.run("compare feed --state state.db", "").fails(2, "cannot be used with");

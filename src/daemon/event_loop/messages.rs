@@ -23,7 +23,7 @@ impl EventLoop {
                     self.touched.push(0);
                 }
             }
-            Message::Solved(report) => self.dock.consumers.solved(report),
+            Message::Solved(report) => self.dock.consumers.solved(*report),
             Message::ShadowLine(line) => self.dock.consumers.shadow_line(&line),
             Message::Status(answer) => _ = answer.send(self.dock.status(self.connections)),
             Message::Snapshot(answer) => {
