@@ -51,7 +51,9 @@ struct Real {
 
 impl Real {
     fn at_start_of(shift: &Shift, settings: &Settings<Plugin>) -> Self {
-        let settings = Settings { problem: shift.problem.clone(), ..settings.clone() };
+        // A shadow is told when a shift begins, and must not begin one itself for a changed unit.
+        let settings =
+            Settings { problem: shift.problem.clone(), unit: None, weight_unit: None, ..settings.clone() };
         Self { shift: shift.clone(), settings, last_seq: shift.first.seq.saturating_sub(1), total: 0 }
     }
 }

@@ -126,6 +126,36 @@ fn one_added_by_reload_says_what_it_covers_and_has_the_next_shift_whole() {
 }
 
 #[test]
+fn it_goes_into_a_shift_that_a_reload_begins() {
+    let scratch = Scratch::new();
+    configure(&scratch, "first-fit", "'best-fit'", "[input]\nunit = 'kg'");
+    let mut daemon = scratch.start("-c stowd.toml --ratio-log log --set ratio.every=1h");
+    for change in ["[input]\nunit = 'lb'", "goal = 'cover'"] {
+        daemon.ask("60\n70");
+        configure(&scratch, "first-fit", "'best-fit'", change);
+        scratch.ctl("reload");
+    }
+    daemon.ask("60\n40");
+    daemon.finish();
+    let lines = shadow_lines(&scratch, "best-fit");
+    let lines = Vec::from_iter(lines.iter().map(|line| fields(line, "shift whole_shift value real_value")));
+    assert_eq!(lines, [json!([1, true, 2, 2]), json!([2, true, 2, 2]), json!([3, true, 1, 1])]);
+}
+
+#[test]
+fn when_covering_an_item_that_it_cannot_remove_leaves_its_ratio_valid() {
+    let scratch = Scratch::new();
+    let mut daemon =
+        scratch.start("--bins 100 --goal cover --heuristic harmonic --shadow first-fit --ratio-log log");
+    daemon.ask("80\n20");
+    scratch.ctl("remove 2");
+    daemon.finish();
+    let line = shadow_lines(&scratch, "first-fit").pop().unwrap();
+    assert_eq!(fields(&line, "not_removed value optimum_low ratio_low"), json!([1, 1, 1, 1]));
+    assert!(line["optimum_high"].as_u64() >= Some(1), "{line}");
+}
+
+#[test]
 fn it_follows_changed_limits_and_a_restart() {
     let (shadowed, real) = (Scratch::new(), Scratch::new());
     for (scratch, heuristic, shadows) in [(&shadowed, "next-fit", "'best-fit'"), (&real, "best-fit", "")] {
