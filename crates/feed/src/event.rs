@@ -31,7 +31,7 @@ pub enum Answer {
     Taken,
     /// It was rejected after all, so its unit and decimal mark are not held against later lines.
     Refused,
-    /// It is taken, but has so many pieces that the reader is to [pause](crate::Reader::is_paused).
+    /// It is taken, but placing it takes so long that the reader is to [pause](crate::Reader::is_paused).
     Pause,
 }
 

@@ -9,7 +9,7 @@ use crate::fault::{Code, Quoted};
 use crate::fields::number;
 use crate::formats::{self, BareSizes, LineReader};
 use crate::lines::{Line, Lines};
-use crate::{Description, End, Event, Format, KEPT_BYTES, MAX_LINE, Options};
+use crate::{Answer, Description, End, Event, Format, KEPT_BYTES, MAX_LINE, Options};
 
 pub(crate) struct Parser {
     options: Options,
@@ -60,7 +60,10 @@ impl Parser {
                 while let Some((nanos @ 1.., rest)) = number::simple(bytes, with_point)
                     && let Some(rest) = lines.end(rest)
                 {
-                    sink(Event::Item(self.state.bare_item(Size::from_nanos(nanos))));
+                    if sink(Event::Item(self.state.bare_item(Size::from_nanos(nanos)))) == Answer::Pause {
+                        self.state.is_paused = true;
+                        return rest;
+                    }
                     bytes = rest;
                 }
             }
@@ -75,7 +78,8 @@ impl Parser {
             && self.bare_sizes != BareSizes::None
             && let Some((nanos @ 1.., [])) = number::simple(bytes, self.bare_sizes == BareSizes::All)
         {
-            sink(Event::Item(self.state.bare_item(Size::from_nanos(nanos))));
+            let answer = sink(Event::Item(self.state.bare_item(Size::from_nanos(nanos))));
+            self.state.is_paused |= answer == Answer::Pause;
             return;
         }
         self.state.line += 1;

@@ -79,14 +79,25 @@ fn rows_that_lack_sizes() -> impl Strategy<Value = Vec<String>> {
 /// Reads a feed whose sink asks for a pause at every item.
 fn read_with_pauses(options: Options, feed: &[u8], end: End) -> Log {
     let (mut reader, mut log) = (Reader::for_file(options), Log::default());
-    let mut sink = |event: Event<'_>| {
-        log.add(event);
-        Answer::Pause
-    };
-    feed.chunks(50).for_each(|chunk| reader.push(chunk, &mut sink));
-    reader.finish(end, &mut sink);
-    while reader.is_paused() {
-        reader.finish(end, &mut sink);
+    let mut chunks = feed.chunks(50);
+    loop {
+        let mut has_paused = false;
+        let mut sink = |event: Event<'_>| {
+            let is_item = matches!(event, Event::Item(_));
+            let has_reply = is_item || matches!(event, Event::Reject(_));
+            assert!(!(has_paused && has_reply), "the reader went on after a pause");
+            has_paused |= is_item;
+            log.add(event);
+            Answer::Pause
+        };
+        let chunk = chunks.next();
+        match chunk {
+            Some(chunk) => reader.push(chunk, &mut sink),
+            None => reader.finish(end, &mut sink),
+        }
+        if chunk.is_none() && !reader.is_paused() {
+            break;
+        }
     }
     log
 }
