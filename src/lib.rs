@@ -40,6 +40,7 @@ mod shadow_status;
 mod status;
 mod store;
 mod text;
+mod throttle;
 mod wire;
 
 #[doc(hidden)]

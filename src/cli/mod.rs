@@ -58,6 +58,13 @@ enum Cli {
     Manuals(manuals::Args),
     #[command(hide = true, name = host::PROBE_COMMAND)]
     Probe { trial: String },
+    #[command(hide = true, name = host::SERVE_COMMAND)]
+    Serve {
+        #[arg(long)]
+        builtin: Option<String>,
+        #[arg(long)]
+        library: Option<i32>,
+    },
 }
 
 /// The `stowd` program.
@@ -80,7 +87,9 @@ pub fn main() -> ExitCode {
         Cli::Report(args) => args.run(out),
         Cli::Manuals(args) => args.run(),
         Cli::Probe { trial } => host::serve_probe(&trial),
+        Cli::Serve { builtin, library } => host::serve(builtin.as_deref(), library),
     };
+    host::wait_for_children();
     match result.and(out.flush().map_err(Into::into)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

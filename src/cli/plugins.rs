@@ -52,18 +52,15 @@ fn guarantee(plugin: &Plugin, config: &Config) -> Result<Option<Guarantee>> {
 }
 
 fn as_json(plugin: &Plugin, config: &Config, proven: Option<Guarantee>) -> Value {
-    let orders = |goal| plugin.orders(goal).map(|order| order.name()).collect::<Vec<_>>();
-    let params = plugin
-        .library
-        .params
-        .iter()
-        .map(|param| json!({ "name": param.name, "default": param.default, "help": param.help }));
+    let description = plugin.description();
+    let orders = |goal| description.supports.orders(goal).map(|order| order.name()).collect::<Vec<_>>();
     json!({
         "name": plugin.name(),
-        "summary": plugin.library.summary,
+        "summary": description.summary,
         "origin": plugin.origin(),
-        "supports": { "pack": orders(Goal::Pack), "cover": orders(Goal::Cover), "several_bin_sizes": plugin.takes_several_sizes() },
-        "params": params.collect::<Vec<_>>(),
+        "supports": { "pack": orders(Goal::Pack), "cover": orders(Goal::Cover), "several_bin_sizes": description.supports.several_bin_sizes },
+        "limits": description.limits,
+        "params": description.params,
         "applicable": plugin.supports(config.problem()),
         "guarantee": proven.as_ref().map(|proven| Num(proven.ratio)),
         "guarantee_additive": proven.as_ref().map(|proven| Num(proven.additive)),
@@ -72,13 +69,18 @@ fn as_json(plugin: &Plugin, config: &Config, proven: Option<Guarantee>) -> Value
 }
 
 fn describe(out: &mut dyn Write, plugin: &Plugin, config: &Config, proven: Option<Guarantee>) -> Result<()> {
-    let goals = Goal::ALL.iter().filter(|&&goal| plugin.orders(goal).next().is_some());
-    let goals = text::list(goals.map(|&goal| format!("{goal} ({})", text::list(plugin.orders(goal)))));
-    let sizes = if plugin.takes_several_sizes() { "one or several bin sizes" } else { "one bin size" };
-    writeln!(out, "\n{}: {}", plugin.name(), plugin.library.summary)?;
+    let description = plugin.description();
+    let supports = &description.supports;
+    let goals = Goal::ALL.iter().filter(|&&goal| supports.orders(goal).next().is_some());
+    let goals = text::list(goals.map(|&goal| format!("{goal} ({})", text::list(supports.orders(goal)))));
+    let sizes = if supports.several_bin_sizes { "one or several bin sizes" } else { "one bin size" };
+    writeln!(out, "\n{}: {}", plugin.name(), description.summary)?;
     writeln!(out, "  origin     {}\n  supports   {goals}; {sizes}", plugin.origin())?;
-    for param in &plugin.library.params {
-        writeln!(out, "  parameter  {} = {}: {}", param.name, param.default, param.help)?;
+    let limits = if description.limits.is_empty() { "none".into() } else { text::list(&description.limits) };
+    writeln!(out, "  limits     {limits}")?;
+    for param in &description.params {
+        let colon = if param.help.is_empty() { "" } else { ": " };
+        writeln!(out, "  parameter  {} = {}{colon}{}", param.name, param.default, param.help)?;
     }
     let (worse, better) =
         if config.problem().goal() == Goal::Pack { ("value", "optimum") } else { ("optimum", "value") };

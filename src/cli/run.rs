@@ -7,6 +7,7 @@ use env_logger::Target;
 
 use crate::config::{DaemonFlags, FeedFlags, ProblemFlags, Source};
 use crate::daemon::{self, LogQueue};
+use crate::host;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,6 +29,7 @@ impl Args {
         let result =
             super::bpplib::with_bin_size(Source::new(self.problem, self.format, self.daemon), self.feed)
                 .and_then(|(source, feed)| daemon::run(source, feed.as_deref(), activated));
+        host::wait_for_children();
         log.drain();
         if let Some(summary) = result? {
             let _ = writeln!(std::io::stderr(), "{summary}");

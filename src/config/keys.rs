@@ -17,8 +17,9 @@ use super::declare::{Key, sections};
 use super::shadows::{ShadowEntries, ShadowEntry};
 use super::value::{
     Address, BinSizes, Boolean, Count, Durability, Entries, FilePath, Folders, ListOf, Lowercase, Mode,
-    OpenBins, Parsed, Quantity, Reader, ReplyFormat, TimeSpan,
+    OpenBins, Parsed, Quantity, Reader, ReplyFormat, TimeSpan, Words,
 };
+use crate::host::CommandLine;
 use crate::serial::LineSettings;
 
 sections! {
@@ -61,6 +62,15 @@ sections! {
         /// A shared library to load as the heuristic
         #[key(with = "FilePath", flag(Problem, "plugin", "FILE"))]
         pub path: Option<PathBuf>,
+        /// A program to run as the heuristic, such as "python3 mine.py"
+        #[key(with = "Words", flag(Problem, "command", "COMMAND"))]
+        pub command: Option<CommandLine>,
+        /// Run the heuristic's library in a child process, where a crash or a hang costs one item
+        #[key(with = "Boolean", default("false"), switch(Problem, "isolate", "true"))]
+        pub isolate: bool,
+        /// How long a child process may take over one answer
+        #[key(with = "TimeSpan", default("1s"))]
+        pub timeout: Duration,
         /// Where to look for the name first
         #[key(with = "Folders", list)]
         pub plugin_dirs: Vec<PathBuf>,

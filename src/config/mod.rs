@@ -82,9 +82,15 @@ impl Config {
         if input.feed.format == stowd_feed::Format::Bpplib && input.socket.is_some() {
             bail!("the format bpplib takes the bin size from one file, so it cannot go with input.socket");
         }
+        if heuristic.path.is_some() && heuristic.command.is_some() {
+            bail!("heuristic.path and heuristic.command each name a heuristic; set only one");
+        }
         let wanted = Wanted {
             name: heuristic.name,
             path: heuristic.path,
+            command: heuristic.command,
+            isolate: heuristic.isolate,
+            timeout: heuristic.timeout,
             dirs: heuristic.plugin_dirs,
             params: heuristic.params,
             problem: limited_problem(&problem, &input.feed)?,

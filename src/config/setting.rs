@@ -11,6 +11,7 @@ use toml::de::{DeTable, DeValue, Deserializer};
 use super::declare::{BETWEEN_USES, Key, Shape};
 use super::keys::{KEYS, SECTIONS, Sections};
 use super::shadows::ShadowEntry;
+use crate::host::CommandLine;
 
 #[derive(Clone)]
 pub struct Setting {
@@ -100,6 +101,8 @@ fn resolve_paths(field: &mut dyn Any, folder: &Path) {
         path.iter_mut().for_each(resolve);
     } else if let Some(paths) = field.downcast_mut::<Vec<PathBuf>>() {
         paths.iter_mut().for_each(resolve);
+    } else if let Some(Some(command)) = field.downcast_mut::<Option<CommandLine>>() {
+        command.folder = folder.into();
     } else if let Some(shadows) = field.downcast_mut::<Vec<ShadowEntry>>() {
         shadows.iter_mut().for_each(|shadow| shadow.resolve(folder));
     }

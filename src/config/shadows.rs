@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::Config;
 use super::value::{Raw, Reader};
-use crate::host::{Catalog, Plugin, Wanted};
+use crate::host::{Catalog, CommandLine, Plugin, Wanted};
 
 /// Each has a thread and bins of its own.
 const MAX_SHADOWS: usize = 16;
@@ -15,6 +15,7 @@ const MAX_SHADOWS: usize = 16;
 pub enum ShadowEntry {
     Name(String),
     Library(PathBuf),
+    Command(CommandLine),
 }
 
 pub struct ShadowEntries;
@@ -27,7 +28,7 @@ impl Reader for ShadowEntries {
         let texts = raw.list()?;
         let entries =
             texts.iter().flat_map(|text| split_names(text)).map(str::trim).filter(|text| !text.is_empty());
-        let entries = Vec::from_iter(entries.map(ShadowEntry::new));
+        let entries = entries.map(ShadowEntry::new).collect::<Result<Vec<_>>>()?;
         ensure!(entries.len() <= MAX_SHADOWS, "{} shadows given; the most is {MAX_SHADOWS}", entries.len());
         Ok(entries)
     }
@@ -40,27 +41,36 @@ fn split_names(text: &str) -> Vec<&str> {
 }
 
 impl ShadowEntry {
-    fn new(text: &str) -> Self {
-        if text.contains('/') || text.ends_with(".so") {
+    fn new(text: &str) -> Result<Self> {
+        Ok(if text.ends_with(".so") {
             Self::Library(text.into())
+        } else if text.contains(['/', ' ']) {
+            Self::Command(text.parse()?)
         } else {
             Self::Name(text.to_lowercase())
-        }
+        })
     }
 
     /// Takes a relative path as relative to this folder.
     pub(super) fn resolve(&mut self, folder: &Path) {
-        if let Self::Library(path) = self {
-            *path = folder.join(&path);
+        match self {
+            Self::Name(_) => {}
+            Self::Library(path) => *path = folder.join(&path),
+            Self::Command(command) => command.folder = folder.into(),
         }
     }
 
-    /// What `--heuristic` or `--plugin` would ask for: the parameters go only with their own heuristic.
+    /// What `--heuristic`, `--plugin` or `--command` would ask for: the parameters go only with their
+    /// own heuristic.
     fn wanted(&self, real: &Wanted) -> Wanted {
-        let other = Wanted { path: None, params: Vec::new(), ..real.clone() };
+        let other = Wanted { path: None, command: None, params: Vec::new(), ..real.clone() };
         match self {
-            Self::Name(name) if real.path.is_none() && real.name == *name => real.clone(),
+            Self::Name(name) if real.path.is_none() && real.command.is_none() && real.name == *name => {
+                real.clone()
+            }
             Self::Library(path) if real.path.as_ref() == Some(path) => real.clone(),
+            Self::Command(command) if real.command.as_ref() == Some(command) => real.clone(),
+            Self::Command(command) => Wanted { command: Some(command.clone()), ..other },
             Self::Name(name) => Wanted { name: name.clone(), ..other },
             Self::Library(path) => Wanted { path: Some(path.clone()), ..other },
         }

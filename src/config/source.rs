@@ -12,7 +12,7 @@ use super::setting::{Setting, combine};
 use crate::host::{Catalog, Plugin};
 
 /// The keys that belong to the file's heuristic, and go when a flag names another.
-const OF_ONE_HEURISTIC: [&str; 2] = ["heuristic.path", "heuristic.params"];
+const OF_ONE_HEURISTIC: [&str; 3] = ["heuristic.path", "heuristic.command", "heuristic.params"];
 
 /// What messages call the origin of a stored shift's keys.
 const STORED: &str = "the stored shift";
@@ -129,7 +129,11 @@ impl Source {
         settings.extend(flags);
         let config = Config::new(combine(&settings)?, file)?;
 
-        let key = if config.wanted.path.is_some() { "heuristic.path" } else { "heuristic.name" };
+        let key = match (&config.wanted.command, &config.wanted.path) {
+            (Some(_), _) => "heuristic.command",
+            (None, Some(_)) => "heuristic.path",
+            (None, None) => "heuristic.name",
+        };
         let chosen = settings.into_iter().rfind(|setting| setting.key.name == key);
         Ok((config, chosen.map_or("the default heuristic".into(), |setting| setting.place)))
     }
@@ -137,8 +141,11 @@ impl Source {
 
 fn names_another_heuristic(flag: &Setting, in_file: &HeuristicKeys) -> bool {
     match (flag.key.name, flag.text()) {
-        ("heuristic.name", Some(name)) => in_file.path.is_some() || !name.eq_ignore_ascii_case(&in_file.name),
+        ("heuristic.name", Some(name)) => {
+            in_file.path.is_some() || in_file.command.is_some() || !name.eq_ignore_ascii_case(&in_file.name)
+        }
         ("heuristic.path", Some(path)) => in_file.path.as_deref() != Some(Path::new(path)),
+        ("heuristic.command", Some(command)) => in_file.command != command.parse().ok(),
         _ => false,
     }
 }

@@ -13,6 +13,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Deserializer};
 use stowd_model::{Goal, NumberError, Order, Problem, Size};
 
+use crate::host::CommandLine;
 use crate::text;
 
 /// A value as it was written. Numbers arrive as their text, so that no size passes through a float
@@ -169,6 +170,20 @@ impl Reader for FilePath {
 
     fn read(raw: Raw) -> Result<PathBuf> {
         Ok(raw.text()?.into())
+    }
+}
+
+/// A command: a list of words, or one text that is split into them.
+pub struct Words;
+
+impl Reader for Words {
+    type Value = CommandLine;
+
+    fn read(raw: Raw) -> Result<CommandLine> {
+        match raw {
+            Raw::Text(_) => raw.text()?.parse(),
+            _ => CommandLine::new(raw.list()?),
+        }
     }
 }
 

@@ -12,17 +12,30 @@ use stowd_model::BinId;
 use super::consumers::{Consumers, Origin};
 use super::inbox::{BinsByLane, Mailer};
 use crate::config::Config;
-use crate::host::Plugin;
+use crate::host::{LiveChild, Plugin};
 use crate::ratio::LogFile;
 use crate::status::{Metrics, Snapshot, Status};
 use crate::store::{Database, Store};
 use crate::{resume, settings, text, wire};
+
+/// What became of a parcel that was offered to the dock.
+#[derive(Clone, Copy)]
+pub enum Outcome {
+    /// Its reply has this `seq`.
+    Answered(u64),
+    Rejected,
+    /// It is admitted, but the heuristic's child has not answered yet. Offer it again, before
+    /// anything else, once [`LiveChild::wait`] says so.
+    Held,
+}
 
 pub struct Dock {
     config: Config,
     core: Core<Plugin>,
     pub consumers: Consumers,
     has_control: bool,
+    /// Whether the parcel offered last was held.
+    is_holding: bool,
     /// The moment from which the core's time is counted.
     epoch: Instant,
 }
@@ -89,7 +102,14 @@ impl Dock {
             let (durability, dedupe) = (config.state.durability, config.input.dedupe);
             consumers.record_in(Store::new(database, durability, dedupe, &shift, consumers.started())?);
         }
-        let mut dock = Self { config: config.clone(), core, consumers, has_control, epoch: Instant::now() };
+        let mut dock = Self {
+            config: config.clone(),
+            core,
+            consumers,
+            has_control,
+            is_holding: false,
+            epoch: Instant::now(),
+        };
         dock.begin_turn();
         dock.adopt(config, plugin);
         dock.consumers.commit()?;
@@ -107,10 +127,25 @@ impl Dock {
     /// Reads the clocks, and closes the bins that have been idle for too long.
     pub fn begin_turn(&mut self) -> Instant {
         let now = self.consumers.begin_turn();
+        if let Some(Err(failure)) = self.child().map(|child| child.begin_turn(now)) {
+            self.apply(Command::Fail(failure));
+        }
         let since_epoch = now.saturating_duration_since(self.epoch);
         self.apply(Command::Tick(since_epoch));
         self.consumers.shadows.tick(since_epoch);
         now
+    }
+
+    /// Reads the clocks after a wait for the child. No bin closes, as its answer counts on them.
+    pub fn resume_turn(&mut self) {
+        let now = self.consumers.begin_turn();
+        self.child().inspect(|child| child.resume_turn(now));
+    }
+
+    /// The child process that decides, if the heuristic runs in one.
+    #[inline]
+    pub fn child(&self) -> Option<&LiveChild> {
+        self.core.engine().heuristic().live_child()
     }
 
     /// Does what can wait until the replies are out.
@@ -120,11 +155,12 @@ impl Dock {
 
     /// When a turn is next needed, if nothing arrives.
     pub fn deadline(&self) -> Option<Instant> {
-        self.consumers.deadline(self.core.deadline().and_then(|due| self.epoch.checked_add(due)))
+        let of_core = self.core.deadline().and_then(|due| self.epoch.checked_add(due));
+        self.consumers.deadline(of_core.into_iter().chain(self.child().and_then(LiveChild::deadline)).min())
     }
 
-    /// Answers an item, and gives the `seq` in its reply unless it is rejected. For a row's later
-    /// pieces, `after_seq` is that of the piece before.
+    /// Answers an item, unless it is held. For a row's later pieces, `after_seq` is the `seq` of the
+    /// piece before.
     #[inline]
     pub fn place(
         &mut self,
@@ -132,18 +168,25 @@ impl Dock {
         piece: Option<&Piece>,
         after_seq: Option<u64>,
         origin: &mut Origin<'_>,
-    ) -> Option<u64> {
-        let Self { config, core, consumers, .. } = self;
+    ) -> Outcome {
+        let has_child = self.child().is_some();
+        let Self { config, core, consumers, is_holding, .. } = self;
         let id = parcel.id.filter(|_| config.input.dedupe);
         let earlier = id.and_then(|id| consumers.earlier_decision(id, after_seq));
         let rejected = core.shift().rejected;
-        consumers.begin_decision();
+        if !*is_holding {
+            consumers.begin_decision();
+        }
+        *is_holding = has_child && earlier.is_none() && !core.consult(parcel);
+        if *is_holding {
+            return Outcome::Held;
+        }
         core.apply(Command::Place { parcel, piece, earlier: earlier.as_ref() }, &mut {
             #[inline(always)]
             |event: Event<'_>| consumers.hear(&event, origin)
         });
         let seq = earlier.map_or(core.engine().last_seq(), |earlier| earlier.seq);
-        (core.shift().rejected == rejected).then_some(seq)
+        if core.shift().rejected == rejected { Outcome::Answered(seq) } else { Outcome::Rejected }
     }
 
     /// Answers a line that its feed could not read.
@@ -226,7 +269,8 @@ impl Dock {
     /// ends here gets its last ratio lines with the heuristic that made it.
     fn adopt(&mut self, config: Config, plugin: Plugin) {
         let settings = Settings { removable: self.has_control, ..settings::for_core(&config, plugin) };
-        self.apply(Command::Configure(&settings));
+        let heuristic = settings.heuristic.for_real_bins(self.core.engine().heuristic());
+        self.apply(Command::Configure(&Settings { heuristic, ..settings.clone() }));
         self.consumers.configure(&config, &settings, &self.core);
         self.config = config;
     }

@@ -6,8 +6,8 @@ use std::time::Instant;
 use log::Level;
 use stowd_core::{Event, HeuristicFault};
 
-use super::throttle::Throttle;
 use crate::text;
+use crate::throttle::Throttle;
 
 /// How many warnings about feeds the summary repeats.
 const IN_SUMMARY: usize = 5;
@@ -93,7 +93,7 @@ impl EventLog {
                     self.rejects.log(now, format_args!("{feed}, line {}: {}", reject.line, reject.reason));
                 }
             }
-            Event::Fault { heuristic, fault: fault @ HeuristicFault::SetAside { .. } } => log::error!(
+            Event::Fault { heuristic, fault: fault @ HeuristicFault::SetAside(_) } => log::error!(
                 "heuristic {heuristic} {fault} and is SET ASIDE: first fit places every item until a reload"
             ),
             Event::Fault { heuristic, fault } => self

@@ -108,6 +108,12 @@ impl Feed {
         }
     }
 
+    /// Answers the item that has waited for the heuristic's child.
+    pub fn place_held(&mut self, dock: &mut Dock) {
+        let replies = &mut self.outlet.buffer;
+        self.intake.place_held(Turn { dock, feed_name: &self.input.name, replies, pieces: 1 });
+    }
+
     fn end(&mut self, end: End, share: usize, dock: &mut Dock) {
         self.ended = true;
         self.intake.end(end);

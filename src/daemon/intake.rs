@@ -2,7 +2,8 @@
 //!
 //! Most lines are one item, and are answered within the turn that reads them. A row with a quantity
 //! may be many thousands, so each turn places only so many pieces. The reader then pauses, the row
-//! is kept, and both go on in the next turn, after the other feeds have had theirs.
+//! is kept, and both go on in the next turn, after the other feeds have had theirs. The same
+//! happens to an item that is held for the heuristic's child.
 
 use std::time::{Duration, Instant};
 
@@ -10,6 +11,7 @@ use stowd_core::Piece;
 use stowd_feed::{Answer, End, Event, Options, Reader};
 
 use super::consumers::Origin;
+use super::dock::Outcome;
 use super::input::Input;
 use super::row::{Row, Turn};
 use crate::readability::Readability;
@@ -42,6 +44,18 @@ impl Intake {
     /// Whether something that was read is not yet answered. No more is to be read until it is.
     pub fn has_backlog(&self) -> bool {
         (self.row.is_some() || self.reader.is_paused() && !self.has_stopped()) && !self.is_abandoned
+    }
+
+    /// Whether the next item waits for the heuristic's child.
+    pub fn is_held(&self) -> bool {
+        self.row.as_ref().is_some_and(Row::is_held) && !self.is_abandoned
+    }
+
+    /// Offers that item again, and nothing after it.
+    pub fn place_held(&mut self, mut turn: Turn<'_>) {
+        if self.is_held() {
+            self.row = self.row.take().and_then(|row| row.go_on(&mut turn));
+        }
     }
 
     /// Whether a file has proved unreadable.
@@ -93,9 +107,14 @@ impl Intake {
             match &event {
                 Event::Item(parcel) => {
                     let Some(first) = Piece::first(parcel) else {
-                        return dock
-                            .place(parcel, None, None, origin)
-                            .map_or(Answer::Refused, |_| Answer::Taken);
+                        return match dock.place(parcel, None, None, origin) {
+                            Outcome::Answered(_) => Answer::Taken,
+                            Outcome::Rejected => Answer::Refused,
+                            Outcome::Held => {
+                                *row = Some(Row::held(parcel, dock));
+                                Answer::Pause
+                            }
+                        };
                     };
                     let answer;
                     (answer, *row) = Row::start(parcel, first, &mut turn);

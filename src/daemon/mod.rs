@@ -25,7 +25,6 @@ mod signals;
 mod summary;
 mod systemd;
 mod terminal_output;
-mod throttle;
 mod watch;
 
 use std::path::Path;

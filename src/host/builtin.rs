@@ -6,6 +6,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::library::Library;
+use crate::text;
 
 #[path = "../../plugins/adaptive/src/heuristic/mod.rs"]
 mod adaptive;
@@ -36,3 +37,12 @@ pub(super) static LIBRARIES: LazyLock<Vec<Arc<Library>>> = LazyLock::new(|| {
         Library::builtin::<woeginger_zhang::WoegingerZhang>(),
     ]
 });
+
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    LIBRARIES.iter().map(|library| library.description.name.as_str())
+}
+
+pub(super) fn find(name: &str) -> Result<Arc<Library>, String> {
+    let found = LIBRARIES.iter().find(|library| library.description.name == name);
+    found.cloned().ok_or_else(|| text::unknown("heuristic", name, names()))
+}

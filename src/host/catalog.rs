@@ -1,16 +1,19 @@
-//! Finds plugins by path and by name.
+//! Finds plugins by command, by path and by name.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use stowd_model::Problem;
 
-use super::library::Library;
-use super::{Plugin, probe};
+use super::library::{Library, private_copy};
+use super::plugin::BUILT_IN;
+use super::process::Launch;
+use super::{CommandLine, Plugin, builtin, probe};
 use crate::text;
 
 /// How many recently loaded libraries are kept for reuse.
@@ -21,6 +24,11 @@ const KEPT: usize = 16;
 pub struct Wanted {
     pub name: String,
     pub path: Option<PathBuf>,
+    /// Wins over the path, as that does over the name.
+    pub command: Option<CommandLine>,
+    pub isolate: bool,
+    /// For one answer from a child process.
+    pub timeout: Duration,
     pub dirs: Vec<PathBuf>,
     pub params: Vec<(String, String)>,
     pub problem: Problem,
@@ -30,7 +38,7 @@ pub struct Wanted {
 impl Wanted {
     /// Another heuristic for the same problem, with its default parameters.
     fn instead(&self, name: &str) -> Self {
-        Self { name: name.into(), path: None, params: Vec::new(), ..self.clone() }
+        Self { name: name.into(), path: None, command: None, params: Vec::new(), ..self.clone() }
     }
 
     fn search_dirs(&self) -> Vec<PathBuf> {
@@ -41,7 +49,7 @@ impl Wanted {
 
     /// Every name that can be found without loading anything.
     fn known_names(&self) -> BTreeSet<String> {
-        let mut names: BTreeSet<String> = Plugin::builtins().map(|plugin| plugin.name().into()).collect();
+        let mut names: BTreeSet<String> = builtin::names().map(Into::into).collect();
         for (position, dir) in self.search_dirs().iter().enumerate() {
             for entry in dir.read_dir().into_iter().flatten().flatten() {
                 let file = entry.file_name().to_string_lossy().into_owned();
@@ -80,8 +88,8 @@ impl Catalog {
         let check = |ranked| plugin.check(&wanted.problem, wanted.max_open, ranked);
         if let Err(error) = check(false).and_then(|proven| if ranked { check(true) } else { Ok(proven) }) {
             ensure!(!plugin.supports(&wanted.problem), error);
-            let others =
-                self.all(wanted).into_iter().flatten().filter(|other| other.supports(&wanted.problem));
+            let others = self.all_with(Ok(plugin), wanted).into_iter().flatten();
+            let others = others.filter(|other| other.supports(&wanted.problem));
             bail!("{error}; these do: {}", text::list(others.map(|other| other.name().to_owned())));
         }
         Ok(plugin)
@@ -90,6 +98,10 @@ impl Catalog {
     /// Every heuristic that can be found, by name; the wanted one has its parameters.
     pub fn all(&mut self, wanted: &Wanted) -> Vec<Result<Plugin>> {
         let own = self.find(wanted);
+        self.all_with(own, wanted)
+    }
+
+    fn all_with(&mut self, own: Result<Plugin>, wanted: &Wanted) -> Vec<Result<Plugin>> {
         let mut names = wanted.known_names();
         names.remove(own.as_ref().map_or(wanted.name.as_str(), Plugin::name));
         let mut all = vec![own];
@@ -100,31 +112,44 @@ impl Catalog {
     }
 
     fn find(&mut self, wanted: &Wanted) -> Result<Plugin> {
-        let plugin = match wanted.file() {
-            Some(path) => {
-                let library =
-                    self.load(&path, wanted).with_context(|| format!("plugin {}", path.display()))?;
-                Plugin::new(library, Some(path))
-            }
-            None => Plugin::builtin(&wanted.name).ok().with_context(|| {
+        let plugin = if let Some(command) = &wanted.command {
+            Plugin::in_child(Launch::Command(command.clone()), wanted.timeout, command.to_string())
+                .with_context(|| format!("command `{command}`"))?
+        } else if let Some(path) = wanted.file() {
+            self.load(&path, wanted).with_context(|| format!("plugin {}", path.display()))?
+        } else {
+            let plugin = Plugin::builtin(&wanted.name).ok().with_context(|| {
                 text::unknown("heuristic", &wanted.name, wanted.known_names().iter().map(String::as_str))
-            })?,
+            })?;
+            match wanted.isolate {
+                true => {
+                    Plugin::in_child(Launch::Builtin(wanted.name.clone()), wanted.timeout, BUILT_IN.into())?
+                }
+                false => plugin,
+            }
         };
         Ok(wanted.params.iter().try_fold(plugin, |plugin, (key, value)| plugin.with_param(key, value))?)
     }
 
-    fn load(&mut self, path: &Path, wanted: &Wanted) -> Result<Arc<Library>> {
+    fn load(&mut self, path: &Path, wanted: &Wanted) -> Result<Plugin> {
         ensure!(path.metadata()?.is_file(), "not a regular file");
         let bytes = std::fs::read(path)?;
         let label = path.file_name().unwrap_or_default().to_string_lossy();
         probe::survives(&label, &bytes, wanted)?;
-        let hash = self.hasher.hash_one(&bytes);
+        let (hash, origin) = (self.hasher.hash_one(&bytes), path.display().to_string());
+        if wanted.isolate {
+            return Plugin::in_child(
+                Launch::Library(private_copy(&label, &bytes)?, hash),
+                wanted.timeout,
+                origin,
+            );
+        }
         if let Some((_, library)) = self.loaded.iter().find(|(known, _)| *known == hash) {
-            return Ok(library.clone());
+            return Ok(Plugin::loaded(library.clone(), origin));
         }
         let library = Arc::new(probe::load(&label, &bytes)?);
         self.loaded.truncate(KEPT - 1);
         self.loaded.push_front((hash, library.clone()));
-        Ok(library)
+        Ok(Plugin::loaded(library, origin))
     }
 }

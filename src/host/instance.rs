@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use std::ptr::{NonNull, null};
 use std::sync::Arc;
 
-use stowd_core::{Advice, Instance, Target};
+use stowd_core::{Advice, Failure, Instance, Target};
 use stowd_model::{Bin, Item, Limit, Problem, Slot};
 use stowd_sdk::abi::{self, BinEvent};
 use stowd_sdk::{Guarantee, Setup};
@@ -84,7 +84,7 @@ impl LoadedInstance {
 
 impl Instance for LoadedInstance {
     #[inline]
-    fn decide(&mut self, item: Item) -> Result<Advice<'_>, String> {
+    fn decide(&mut self, item: Item) -> Result<Advice<'_>, Failure> {
         let mut answer = abi::Answer {
             struct_size: size_of::<abi::Answer>() as u32,
             slot: abi::NO_SLOT,
@@ -129,22 +129,28 @@ impl Instance for LoadedInstance {
         self.check(status)
     }
 
-    /// A claim that makes no sense counts as none.
     fn guarantee(&mut self) -> Option<Guarantee> {
         let mut out = abi::Guarantee { ratio: 0.0, additive: 0.0, condition: null() };
         // SAFETY: as in `decide`.
         let status = unsafe { self.library.table.guarantee?(self.state.as_ptr(), &mut out) };
-        if status != abi::OK || !(1.0..f64::INFINITY).contains(&out.ratio) || !out.additive.is_finite() {
+        if status != abi::OK {
             return None;
         }
-        let guarantee = Guarantee::new(out.ratio, out.additive);
+        let guarantee = sound_guarantee(out.ratio, out.additive, None)?;
         // SAFETY: the text is valid until the next call.
         let condition = unsafe { abi::string(out.condition) };
         Some(if condition.is_empty() { guarantee } else { guarantee.when(condition) })
     }
 }
 
-fn or_unexplained(reason: String) -> String {
+/// A claim that makes no sense counts as none.
+pub(super) fn sound_guarantee(ratio: f64, additive: f64, condition: Option<String>) -> Option<Guarantee> {
+    let mut guarantee = Guarantee::new(ratio, additive);
+    guarantee.condition = condition;
+    ((1.0..f64::INFINITY).contains(&ratio) && additive.is_finite()).then_some(guarantee)
+}
+
+pub(super) fn or_unexplained(reason: String) -> String {
     if reason.is_empty() { "failed and gave no reason".into() } else { reason }
 }
 

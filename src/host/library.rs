@@ -7,20 +7,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustix::fs::{MemfdFlags, memfd_create};
+use stowd_model::Limit;
 use stowd_sdk::Heuristic;
 use stowd_sdk::abi::{self, Table};
 
-/// A parameter as the plugin declares it.
-pub struct Param {
-    pub name: String,
-    pub default: String,
-    pub help: String,
-}
+use super::description::{Description, Param};
 
 pub struct Library {
-    pub name: String,
-    pub summary: String,
-    pub params: Vec<Param>,
+    pub description: Description,
     pub(super) table: Table,
     /// Keeps the table's pointers valid.
     _code: Option<libloading::Library>,
@@ -83,8 +77,15 @@ impl Library {
                 default: abi::string(param.value),
                 help: abi::string(param.help),
             });
-            let (name, summary) = (abi::string(table.name), abi::string(table.summary));
-            Self { name, summary, params: params.collect(), table, _code: code }
+            let limits = Limit::ALL.iter().filter(|limit| table.limits & limit.bit() != 0);
+            let description = Description {
+                name: abi::string(table.name),
+                summary: abi::string(table.summary),
+                supports: table.supports.into(),
+                limits: limits.map(Limit::to_string).collect(),
+                params: params.collect(),
+            };
+            Self { description, table, _code: code }
         }
     }
 }

@@ -1,7 +1,9 @@
-//! Finds, loads and calls plugins.
+//! Finds, loads and calls plugins, in this process or in a child.
 
 mod builtin;
 mod catalog;
+mod description;
+mod either;
 #[allow(unsafe_code)]
 mod instance;
 #[allow(unsafe_code)]
@@ -10,7 +12,9 @@ mod library;
 mod plugin;
 #[allow(unsafe_code)]
 mod probe;
+mod process;
 
 pub use catalog::{Catalog, Wanted};
 pub use plugin::{Plugin, PluginError};
 pub use probe::{COMMAND as PROBE_COMMAND, serve as serve_probe};
+pub use process::{CommandLine, LiveChild, SERVE_COMMAND, serve, wait_for_children};

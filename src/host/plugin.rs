@@ -2,17 +2,24 @@
 
 use std::fmt;
 use std::num::NonZeroU32;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
-use stowd_core::{Heuristic, Instance};
-use stowd_model::{Goal, Limit, Order, Problem};
+use stowd_core::{Failure, Heuristic, Instance};
+use stowd_model::Problem;
 use stowd_sdk::{Guarantee, Setup};
 
 use super::builtin;
+use super::description::Description;
+use super::either::EitherInstance;
 use super::instance::LoadedInstance;
 use super::library::{Library, private_copy};
+use super::process::{Launch, LiveChild, Program};
 use crate::text;
+
+/// The origin of a stock heuristic that is compiled in.
+pub(super) const BUILT_IN: &str = "built-in";
 
 /// Why a plugin cannot be loaded or used.
 #[derive(Debug, thiserror::Error)]
@@ -22,21 +29,22 @@ pub struct PluginError(pub(crate) String);
 /// A heuristic with its parameters. Clones share the loaded code.
 #[derive(Clone)]
 pub struct Plugin {
-    pub(crate) library: Arc<Library>,
-    path: Option<PathBuf>,
+    code: Code,
+    origin: String,
     params: Vec<(String, String)>,
+}
+
+#[derive(Clone)]
+enum Code {
+    Loaded(Arc<Library>),
+    /// Without a child of its own, it uses one of the program's for each thread.
+    Child(Arc<Program>, Option<LiveChild>),
 }
 
 impl Plugin {
     /// A stock heuristic, compiled in.
     pub fn builtin(name: &str) -> Result<Self, PluginError> {
-        Self::builtins().find(|plugin| plugin.name() == name).ok_or_else(|| {
-            PluginError(text::unknown(
-                "heuristic",
-                name,
-                builtin::LIBRARIES.iter().map(|each| each.name.as_str()),
-            ))
-        })
+        Ok(Self::loaded(builtin::find(name).map_err(PluginError)?, BUILT_IN.into()))
     }
 
     /// Loads a private copy of a shared library into this process.
@@ -49,7 +57,7 @@ impl Plugin {
         // SAFETY: the caller's promise.
         let opened = copy.map_err(|error| error.to_string()).and_then(|copy| unsafe { Library::open(&copy) });
         let library = opened.map_err(|why| PluginError(format!("plugin {}: {why}", path.display())))?;
-        Ok(Self::new(Arc::new(library), Some(path.to_owned())))
+        Ok(Self::loaded(Arc::new(library), path.display().to_string()))
     }
 
     /// Sets a parameter that the heuristic declares.
@@ -64,41 +72,69 @@ impl Plugin {
 
     /// The name that the heuristic gives itself.
     pub fn name(&self) -> &str {
-        &self.library.name
+        &self.description().name
     }
 
     /// Whether the heuristic handles this problem, with its limits.
     pub fn supports(&self, problem: &Problem) -> bool {
-        self.library.table.supports.contains(problem)
-            && problem.limits_in_force().all(|limit| self.obeys(limit))
+        let description = self.description();
+        description.supports.contains(problem)
+            && problem.limits_in_force().all(|limit| description.obeys(limit))
     }
 
-    /// Whether the heuristic declares this limit.
-    pub(crate) fn obeys(&self, limit: Limit) -> bool {
-        self.library.table.limits & limit.bit() != 0
+    pub(super) fn loaded(library: Arc<Library>, origin: String) -> Self {
+        Self::new(Code::Loaded(library), origin)
     }
 
-    pub(super) fn new(library: Arc<Library>, path: Option<PathBuf>) -> Self {
-        let params = library.params.iter().map(|param| (param.name.clone(), param.default.clone())).collect();
-        Self { library, path, params }
+    /// Starts the first child, which describes the heuristic.
+    pub(super) fn in_child(launch: Launch, timeout: Duration, origin: String) -> anyhow::Result<Self> {
+        let program = Program::start(launch, timeout).map_err(anyhow::Error::msg)?;
+        Ok(Self::new(Code::Child(Arc::new(program), None), origin))
     }
 
-    pub(super) fn builtins() -> impl Iterator<Item = Self> {
-        builtin::LIBRARIES.iter().map(|library| Self::new(library.clone(), None))
+    fn new(code: Code, origin: String) -> Self {
+        let mut plugin = Self { code, origin, params: Vec::new() };
+        let declared = plugin.description().params.iter();
+        plugin.params = declared.map(|param| (param.name.clone(), param.default.clone())).collect();
+        plugin
     }
 
-    /// The file that it came from, or `built-in`.
+    pub(crate) fn description(&self) -> &Description {
+        match &self.code {
+            Code::Loaded(library) => &library.description,
+            Code::Child(program, _) => program.description(),
+        }
+    }
+
+    /// The file or the command that it came from, or `built-in`.
     pub(crate) fn origin(&self) -> String {
-        self.path.as_ref().map_or("built-in".into(), |path| path.display().to_string())
+        self.origin.clone()
     }
 
-    pub(crate) fn orders(&self, goal: Goal) -> impl Iterator<Item = Order> {
-        let supports = self.library.table.supports;
-        Order::ALL.iter().copied().filter(move |&order| supports.has(goal, order))
+    /// The same heuristic for the daemon's real bins, with a child of its own if it runs in one. If
+    /// `before` is the same heuristic, its child goes on, with all that it has learnt.
+    pub(crate) fn for_real_bins(&self, before: &Self) -> Self {
+        let Code::Child(program, _) = &self.code else { return self.clone() };
+        let checked = program.take_live();
+        let kept = before.live_child().filter(|child| self.is_same_code(before) && !child.has_given_up());
+        Self { code: Code::Child(program.clone(), Some(kept.cloned().unwrap_or(checked))), ..self.clone() }
     }
 
-    pub(crate) fn takes_several_sizes(&self) -> bool {
-        self.library.table.supports.has_several_sizes()
+    /// The child that [`Self::for_real_bins`] gave it.
+    #[inline]
+    pub(crate) fn live_child(&self) -> Option<&LiveChild> {
+        match &self.code {
+            Code::Loaded(_) => None,
+            Code::Child(_, live) => live.as_ref(),
+        }
+    }
+
+    fn is_same_code(&self, other: &Self) -> bool {
+        match (&self.code, &other.code) {
+            (Code::Loaded(library), Code::Loaded(other)) => Arc::ptr_eq(library, other),
+            (Code::Child(program, _), Code::Child(other, _)) => program.is_same(other),
+            _ => false,
+        }
     }
 
     /// Checks that the heuristic takes this problem and its parameters, and asks what it can prove.
@@ -108,45 +144,57 @@ impl Plugin {
         max_open: Option<NonZeroU32>,
         ranked: bool,
     ) -> Result<Option<Guarantee>, PluginError> {
-        if !self.library.table.supports.contains(problem) {
+        let description = self.description();
+        if !description.supports.contains(problem) {
             return Err(PluginError(format!("{} does not support {}", self.name(), text::problem(problem))));
         }
         if !self.supports(problem) {
-            let unseen = text::list(problem.limits_in_force().filter(|&limit| !self.obeys(limit)));
+            let unseen = text::list(problem.limits_in_force().filter(|&limit| !description.obeys(limit)));
             return Err(PluginError(format!(
-                "{} does not support {unseen}: a plugin obeys only the limits that it declares, and one \
-                 built for stowd 0.1 cannot see any",
+                "{} does not support {unseen}: a heuristic obeys only the limits that it declares, and a \
+                 library built for stowd 0.1 cannot see any",
                 self.name()
             )));
         }
         let mut setup = Setup::new(problem.clone());
         (setup.max_open, setup.ranked) = (max_open, ranked && setup.is_stacked());
-        match self.start(setup) {
-            Ok(mut instance) => Ok(instance.guarantee()),
-            Err(why) => Err(PluginError(format!("{}: {why}", self.name()))),
-        }
+        let checked = self.start(setup).and_then(|mut instance| {
+            if let EitherInstance::Child(instance) = &mut instance {
+                instance.check()?;
+            }
+            Ok(instance.guarantee())
+        });
+        checked.map_err(|why| PluginError(format!("{}: {why}", self.name())))
     }
 }
 
 impl Heuristic for Plugin {
-    type Instance = LoadedInstance;
+    type Instance = EitherInstance;
 
     fn name(&self) -> &str {
-        &self.library.name
+        &self.description().name
     }
 
     fn is_same(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.library, &other.library) && self.params == other.params
+        let children = self.live_child().zip(other.live_child());
+        self.is_same_code(other)
+            && self.params == other.params
+            && children.is_none_or(|(child, other)| child.is_same(other))
     }
 
-    fn start(&self, mut setup: Setup) -> Result<LoadedInstance, String> {
+    fn start(&self, mut setup: Setup) -> Result<EitherInstance, Failure> {
         setup.params.clone_from(&self.params);
-        LoadedInstance::new(self.library.clone(), &setup)
+        Ok(match &self.code {
+            Code::Loaded(library) => EitherInstance::Loaded(LoadedInstance::new(library.clone(), &setup)?),
+            Code::Child(_, Some(live)) => EitherInstance::Child(Box::new(live.instance(setup)?)),
+            Code::Child(program, None) => EitherInstance::Child(Box::new(program.instance(setup)?)),
+        })
     }
 }
 
 impl fmt::Debug for Plugin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.name(), self.origin())
+        let place = if matches!(self.code, Code::Child(..)) { " in a child process" } else { "" };
+        write!(f, "{} ({}){place}", self.name(), self.origin)
     }
 }

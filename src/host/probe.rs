@@ -1,4 +1,4 @@
-//! Tries a library in a child process before this one loads it.
+//! Tries a library in a child process before it is loaded for good, here or in another child.
 
 use std::fs::File;
 use std::num::NonZeroU32;
@@ -34,7 +34,7 @@ struct ProbeSetup {
 /// Has a child load the library and place a few items with it.
 ///
 /// Only a crash or a hang fails the trial. Whatever a library can report of itself, it reports
-/// again when this process loads it.
+/// again when it is loaded.
 pub(super) fn survives(label: &str, bytes: &[u8], wanted: &Wanted) -> Result<()> {
     let trial = ProbeSetup {
         problem: (&wanted.problem).into(),
@@ -78,8 +78,10 @@ pub fn serve(trial: &str) -> Result<()> {
     let copy = File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
     // SAFETY: this process exists to take the risk.
     if let Ok(library) = unsafe { Library::open(&copy) } {
-        let plugin =
-            trial.params.iter().try_fold(Plugin::new(Arc::new(library), None), |plugin, (key, value)| {
+        let plugin = trial
+            .params
+            .iter()
+            .try_fold(Plugin::loaded(Arc::new(library), String::new()), |plugin, (key, value)| {
                 plugin.with_param(key, value)
             });
         if let Some(plugin) =

@@ -127,6 +127,10 @@ impl Job {
         let (start, budget) = (Instant::now(), self.budget());
         let settings = Settings { max_open: self.max_open, ..Settings::new(self.problem.clone(), plugin) };
         let run = DryRun::of(&settings, self.window.iter().map(|arrival| (arrival.lane, arrival.item)));
+        if run.fallbacks == self.window.len() as u64 {
+            // That was first fit alone. A script may have been broken since the daemon's child read it.
+            return None;
+        }
         let replayed =
             |&arrival| Arrival { max_open: self.max_open, max_lift: self.problem.max_lift(), ..arrival };
         let window: Vec<Arrival> = self.window.iter().map(replayed).collect();

@@ -1,5 +1,6 @@
 //! Drives the real binary over real pipes and sockets, with real shared libraries.
 
+mod child_failures;
 mod config;
 mod dock;
 mod dock_optimum;
@@ -7,6 +8,7 @@ mod endurance;
 mod faulty_plugins;
 mod formats;
 mod heuristics;
+mod isolation;
 mod lab;
 mod library;
 mod limited_ratio;

@@ -63,6 +63,22 @@ fn a_notify_socket_may_have_an_abstract_name() {
 }
 
 #[test]
+fn the_watchdog_is_fed_while_an_isolated_plugin_hangs() {
+    let scratch = Scratch::new();
+    scratch.compile("tests/fixtures/unruly.c", "unruly.so", &[]);
+    let args = "--bins 100 --plugin unruly.so --isolate --set heuristic.timeout=1h";
+    let (manager, mut daemon) = Manager::start(&scratch, args, Some("20000"));
+    manager.next();
+    std::thread::scope(|scope| {
+        scope.spawn(|| while manager.next().unwrap() != "hung" {});
+        daemon.send("99\n");
+        daemon.await_log("hanging now");
+        UnixDatagram::unbound().unwrap().send_to(b"hung", scratch.path("notify")).unwrap();
+    });
+    (0..5).for_each(|_| assert_eq!(manager.next().unwrap(), "WATCHDOG=1\n"));
+}
+
+#[test]
 fn the_watchdog_is_fed_until_a_plugin_hangs() {
     let scratch = Scratch::new();
     scratch.compile("tests/fixtures/unruly.c", "unruly.so", &[]);

@@ -6,7 +6,7 @@ use std::time::Duration;
 use stowd_feed::{Parcel, Reject, Unit};
 use stowd_model::{BinId, Item, ItemList, Problem};
 
-use crate::{Decision, LaneId, Piece, Reason};
+use crate::{Decision, Failure, LaneId, Piece, Reason};
 
 /// One input of [`Core::apply`](crate::Core::apply).
 pub enum Command<'a, H> {
@@ -37,6 +37,8 @@ pub enum Command<'a, H> {
     /// Puts settings in force. That swaps the heuristic if it is another or was set aside, and
     /// starts a new shift if the open bins would mean something else.
     Configure(&'a Settings<H>),
+    /// The heuristic's process has failed between two items.
+    Fail(Failure),
     /// Time has passed: it is now this long since some fixed moment.
     Tick(Duration),
     /// Does again what a record says was done, without asking the heuristic. These come after

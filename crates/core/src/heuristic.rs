@@ -15,14 +15,47 @@ pub trait Heuristic: Clone {
     fn is_same(&self, other: &Self) -> bool;
 
     /// Makes an instance that knows no bins. The setup has no parameters; they are the heuristic's own.
-    fn start(&self, setup: Setup) -> Result<Self::Instance, String>;
+    fn start(&self, setup: Setup) -> Result<Self::Instance, Failure>;
+}
+
+/// Why a heuristic gives no advice. In each case first fit places the item.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// This counts against the heuristic, and the instance is replaced.
+    #[error("{0}")]
+    Failed(String),
+    /// Its process is not ready. That is no new fault, and the instance stays.
+    #[error("is not ready")]
+    Unavailable,
+    /// Its host will not try again, so it is set aside.
+    #[error("{0}")]
+    GaveUp(String),
+}
+
+impl From<String> for Failure {
+    fn from(why: String) -> Self {
+        Self::Failed(why)
+    }
 }
 
 /// A heuristic at work in one lane. The calls come in the order that [`stowd_sdk::Heuristic`]
 /// states. After an error the instance is dropped, and a new one is shown the open bins.
 pub trait Instance {
+    /// Whether it went with a process that failed in another lane. It is then replaced, at no cost
+    /// to the item.
+    #[inline]
+    fn is_lost(&self) -> bool {
+        false
+    }
+
+    /// Gets the advice for this item under way, and says whether `decide` can give it without
+    /// waiting. It may be called again for the same item.
+    fn consult(&mut self, _item: Item) -> bool {
+        true
+    }
+
     /// Says where the item should go.
-    fn decide(&mut self, item: Item) -> Result<Advice<'_>, String>;
+    fn decide(&mut self, item: Item) -> Result<Advice<'_>, Failure>;
 
     /// A bin is open that the instance has not seen.
     fn opened(&mut self, bin: &Bin) -> Result<(), String>;

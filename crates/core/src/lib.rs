@@ -26,7 +26,7 @@ pub use command::{Command, PastEvent, Settings};
 pub use decision::{Decision, Weights};
 pub use engine::{Closed, Engine, HeuristicFault, Lane, LaneId, Placement, Reason, Refusal, ShiftTotals};
 pub use event::{Event, Placed, Progress, Removed};
-pub use heuristic::{Advice, Heuristic, Instance, Target};
+pub use heuristic::{Advice, Failure, Heuristic, Instance, Target};
 pub use machine::Core;
 pub use piece::Piece;
 pub use shift::{Numbers, Shift};

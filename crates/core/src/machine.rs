@@ -18,7 +18,7 @@ use crate::{
 /// Where events go. The path of a placed item is generic over this instead, so that it is inlined.
 type Emit<'a> = &'a mut dyn FnMut(Event<'_>);
 
-/// The whole state of a dock. Only [`Core::apply`] changes it.
+/// The whole state of a dock. Only [`Core::apply`] changes the bins.
 pub struct Core<H: Heuristic> {
     settings: Settings<H>,
     shift: Shift,
@@ -99,6 +99,7 @@ impl<H: Heuristic> Core<H> {
             }
             Command::NewShift => self.new_shift(emit),
             Command::Configure(settings) => self.configure(settings, emit),
+            Command::Fail(failure) => self.engine.fail(failure),
             Command::Tick(now) => self.tick(now, emit),
             Command::Replay(past) => {
                 if let Err(why) = self.replay(past, emit) {
@@ -109,6 +110,15 @@ impl<H: Heuristic> Core<H> {
         if self.engine.has_new_faults() {
             self.report_faults(emit);
         }
+    }
+
+    /// Asks the heuristic ahead, and says whether [`Command::Place`] can now be applied to the parcel
+    /// without waiting. A driver with other work to do calls this until it can, and applies no other
+    /// command in between. False means that the parcel is admitted.
+    pub fn consult(&mut self, parcel: &Parcel<'_>) -> bool {
+        let Ok(item) = admission::admit(parcel, &self.shift, &self.engine) else { return true };
+        let Ok(lane) = self.engine.lane_for(parcel.lane) else { return true };
+        self.engine.consult(lane, item)
     }
 
     /// The current shift.

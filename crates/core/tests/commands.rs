@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rand::{Rng, SeedableRng};
 use stowd_core::{
-    Advice, Command, Core, Decision, Event, Heuristic, Instance, PastEvent, Settings, Shift, Target,
+    Advice, Command, Core, Decision, Event, Failure, Heuristic, Instance, PastEvent, Settings, Shift, Target,
 };
 use stowd_feed::{End, Options, Reader};
 use stowd_model::{Bin, BinId, Goal, Item, Limits, Order, Problem, Rank, Size, TrialBin, Weight};
@@ -28,13 +28,13 @@ impl Heuristic for Scan {
         true
     }
 
-    fn start(&self, setup: Setup) -> Result<Scanning, String> {
+    fn start(&self, setup: Setup) -> Result<Scanning, Failure> {
         Ok(Scanning(setup.problem, Vec::new()))
     }
 }
 
 impl Instance for Scanning {
-    fn decide(&mut self, item: Item) -> Result<Advice<'_>, String> {
+    fn decide(&mut self, item: Item) -> Result<Advice<'_>, Failure> {
         let first = self.1.iter().filter(|bin| self.0.accepts(bin, item)).min_by_key(|bin| bin.id);
         let target = first.map_or(Target::New(self.0.new_bin(item)), |bin| Target::Open(bin.slot));
         Ok(Advice { target, retire: &[], evict: None })

@@ -1,8 +1,10 @@
 //! The decision thread. Each turn reads what is ready, commits once, and only then replies.
 
 mod accept;
+mod held;
 mod messages;
 
+use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
@@ -45,7 +47,7 @@ pub struct EventLoop {
     touched: Vec<usize>,
     answers: Vec<(Asker, Result<String, String>)>,
     /// The feeds that go on with a long row in the next turn, whether or not they have sent more.
-    unfinished: Vec<usize>,
+    unfinished: VecDeque<usize>,
 }
 
 impl EventLoop {
@@ -76,7 +78,7 @@ impl EventLoop {
             failure: None,
             touched: vec![0],
             answers: Vec::new(),
-            unfinished: Vec::new(),
+            unfinished: VecDeque::new(),
         })
     }
 
@@ -118,10 +120,11 @@ impl EventLoop {
                             feed.read(&mut buffer[..share], &mut self.dock);
                         }
                         self.touched.push(index);
+                        self.see_held_item_through(index)?;
                     }
                 }
             }
-            self.go_on_with_rows(share, now);
+            self.go_on_with_rows(share)?;
         }
         if self.stop_by.is_none() {
             systemd::stopping();
@@ -147,17 +150,21 @@ impl EventLoop {
         }
     }
 
-    fn go_on_with_rows(&mut self, share: usize, now: Instant) {
-        // A stop leaves the second half of its time for the replies to be taken.
-        let must_stop = self.failure.is_some() || self.stop_by.is_some_and(|due| now + LINGER / 2 >= due);
-        for index in self.unfinished.drain(..) {
+    fn go_on_with_rows(&mut self, share: usize) -> Result<()> {
+        for _ in 0..self.unfinished.len() {
+            let Some(index) = self.unfinished.pop_front() else { break };
+            // A stop leaves the second half of its time for the replies to be taken.
+            let is_late = |due| Instant::now() + LINGER / 2 >= due;
+            let must_stop = self.failure.is_some() || self.stop_by.is_some_and(is_late);
             match &mut self.feeds[index] {
                 Some(feed) if must_stop => feed.intake.abandon(&feed.input.name),
                 Some(feed) => feed.go_on(share, &mut self.dock),
                 None => continue,
             }
             self.touched.push(index);
+            self.see_held_item_through(index)?;
         }
+        Ok(())
     }
 
     /// Commits the turn, and then lets its replies out.
@@ -175,7 +182,7 @@ impl EventLoop {
             let flushed = feed.flush();
             feed.watch(&mut self.poller, index as u64)?;
             if feed.can_go_on() && !self.unfinished.contains(&index) {
-                self.unfinished.push(index);
+                self.unfinished.push_back(index);
             }
             // A client that has gone still has its whole lines placed; a closed stdout ends the run.
             if let Some(error) = flushed.err().filter(|_| feed.is_piped()) {
@@ -229,6 +236,8 @@ impl EventLoop {
         if self.stop_by.is_none() {
             systemd::stopping();
             self.stop_by = Some(now + LINGER);
+            // First fit then has time to answer the lines that were read.
+            self.dock.child().inspect(|child| child.cut_off_at(now + LINGER / 4));
         }
         for (index, feed) in self.feeds.iter_mut().enumerate() {
             if feed.as_mut().is_some_and(|feed| feed.cut_off(&mut self.dock)) {

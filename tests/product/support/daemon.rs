@@ -116,6 +116,13 @@ impl Daemon {
             .unwrap()
     }
 
+    /// Its child processes that have not ended.
+    pub fn children(&self) -> Vec<Pid> {
+        let numbers = std::fs::read_dir("/proc").unwrap().flatten();
+        let all = numbers.filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?));
+        all.filter(|&pid| parent_of(pid) == Some(self.child.id())).collect()
+    }
+
     /// Where its web server listens.
     pub fn page_address(&mut self) -> String {
         self.await_log("live page").split('/').nth(2).unwrap().to_owned()
@@ -130,6 +137,26 @@ impl Daemon {
 impl Drop for Daemon {
     fn drop(&mut self) {
         self.kill();
+    }
+}
+
+/// `None` once the process has ended.
+pub fn parent_of(pid: Pid) -> Option<u32> {
+    let stat = std::fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
+    let mut fields = stat.rsplit_once(") ")?.1.split(' ');
+    fields.next().filter(|&state| state != "Z" && state != "X").and(fields.next()?.parse().ok())
+}
+
+/// Tries again and again, for what announces itself in no other way.
+#[track_caller]
+pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    let start = std::time::Instant::now();
+    loop {
+        match attempt() {
+            Some(result) => return result,
+            None => assert!(start.elapsed() < PATIENCE, "it never happened"),
+        }
+        std::thread::sleep(Duration::from_millis(2));
     }
 }
 

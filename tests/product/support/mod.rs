@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 pub use audit::Audit;
-pub use daemon::{Client, Daemon, PATIENCE, http_request};
+pub use daemon::{Client, Daemon, PATIENCE, eventually, http_request, parent_of};
 pub use rand::Rng;
 use rand::SeedableRng;
 pub use scratch::{Finished, Scratch};

@@ -57,6 +57,13 @@ impl Scratch {
         assert!(cc.args(flags).arg("-o").arg(self.path(library)).status().unwrap().success());
     }
 
+    /// Builds `./unruly`, a heuristic for `--command`.
+    pub fn compile_unruly_program(&self) {
+        let source = project("tests/fixtures/unruly_program.c");
+        let arguments = ["-Wall", "-Wextra", "-Werror", &source, "-o", "unruly"];
+        Finished::of(self.program("cc").args(arguments), b"").ok();
+    }
+
     pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         for inherited in

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use crate::Failure;
+
 /// A heuristic is set aside at this many faults within `SPAN` items.
 const STRIKES: usize = 50;
 const SPAN: u64 = 1000;
@@ -15,13 +17,8 @@ pub enum HeuristicFault {
     #[error("{0}")]
     Failed(String),
     /// It is not called again until it is configured anew.
-    #[error("failed {faults} times within {items} items")]
-    SetAside {
-        /// It failed this often,
-        faults: usize,
-        /// within this many items.
-        items: u64,
-    },
+    #[error("{0}")]
+    SetAside(String),
 }
 
 #[derive(Default)]
@@ -37,16 +34,29 @@ pub(super) struct Faults {
 
 impl Faults {
     #[cold]
-    pub fn record(&mut self, why: String) {
+    pub fn record(&mut self, failure: impl Into<Failure>) {
         self.any = true;
+        match failure.into() {
+            Failure::Failed(why) => self.strike(why),
+            Failure::Unavailable => {}
+            Failure::GaveUp(why) => self.put_aside(why),
+        }
+    }
+
+    fn strike(&mut self, why: String) {
         if self.unreported.len() < UNREPORTED {
             self.unreported.push(HeuristicFault::Failed(why));
         }
         self.recent.retain(|&at| self.items - at < SPAN);
         self.recent.push_back(self.items);
-        if self.recent.len() >= STRIKES && !self.set_aside {
-            self.set_aside = true;
-            self.unreported.push(HeuristicFault::SetAside { faults: STRIKES, items: SPAN });
+        if self.recent.len() >= STRIKES {
+            self.put_aside(format!("failed {STRIKES} times within {SPAN} items"));
+        }
+    }
+
+    fn put_aside(&mut self, why: String) {
+        if !std::mem::replace(&mut self.set_aside, true) {
+            self.unreported.push(HeuristicFault::SetAside(why));
         }
     }
 }

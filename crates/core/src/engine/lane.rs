@@ -14,7 +14,7 @@ use super::journal::Journal;
 use super::plan::Plan;
 use super::ranks::Ranks;
 use super::recent::RecentItems;
-use crate::{Heuristic, Instance, Target};
+use crate::{Failure, Heuristic, Instance, Target};
 
 /// A destination with bins of its own.
 pub struct Lane<H: Heuristic> {
@@ -122,11 +122,21 @@ impl<H: Heuristic> Lane<H> {
         plan.reset(self.first_fit(&common.problem, item), true);
     }
 
+    /// Whether a plan for the item can be made without waiting for the heuristic.
+    pub(super) fn consult(&mut self, common: &Common<H>, item: Item) -> bool {
+        self.notice_rank(&common.problem, item);
+        if self.instance.as_ref().is_none_or(Instance::is_lost) {
+            // A failure comes again when the plan is made.
+            self.instance = self.new_instance(common).ok();
+        }
+        self.instance.as_mut().is_none_or(|instance| instance.consult(item))
+    }
+
     #[inline(always)]
-    fn ask(&mut self, common: &Common<H>, item: Item, plan: &mut Plan) -> Result<(), String> {
+    fn ask(&mut self, common: &Common<H>, item: Item, plan: &mut Plan) -> Result<(), Failure> {
         let instance = match &mut self.instance {
-            Some(instance) => instance,
-            None => {
+            Some(instance) if !instance.is_lost() => instance,
+            _ => {
                 let instance = self.new_instance(common)?;
                 self.instance.insert(instance)
             }
@@ -134,7 +144,8 @@ impl<H: Heuristic> Lane<H> {
         match instance.decide(item) {
             Ok(advice) => plan
                 .follow(&advice, &common.problem, &self.bins, item)
-                .map_err(|why| format!("gave an illegal answer: it {why}")),
+                .map_err(|why| format!("gave an illegal answer: it {why}").into()),
+            Err(Failure::Unavailable) => Err(Failure::Unavailable),
             Err(why) => {
                 self.instance = None;
                 Err(why)
@@ -144,7 +155,7 @@ impl<H: Heuristic> Lane<H> {
 
     /// A new instance that knows the recent items and the open bins.
     #[cold]
-    fn new_instance(&self, common: &Common<H>) -> Result<H::Instance, String> {
+    fn new_instance(&self, common: &Common<H>) -> Result<H::Instance, Failure> {
         let mut setup = setup(&common.problem, self.ranked);
         setup.max_open = common.max_open;
         let mut instance = common.heuristic.start(setup)?;

@@ -33,7 +33,7 @@ use self::plan::Plan;
 use self::recent::RecentItems;
 pub(crate) use self::replay::Replay;
 pub use self::totals::ShiftTotals;
-use crate::{Heuristic, Numbers, Settings, Target};
+use crate::{Failure, Heuristic, Numbers, Settings, Target};
 
 /// A lane's number within the shift, in order of first use. Items with no lane are in lane 0.
 pub type LaneId = u32;
@@ -200,6 +200,10 @@ impl<H: Heuristic> Engine<H> {
         self.lanes.iter_mut().for_each(|lane| lane.change_max_lift(problem));
     }
 
+    pub(crate) fn fail(&mut self, failure: Failure) {
+        self.faults.record(failure);
+    }
+
     pub(crate) fn set_aside(&mut self) {
         (self.faults.any, self.faults.set_aside) = (true, true);
     }
@@ -263,6 +267,10 @@ impl<H: Heuristic> Engine<H> {
         let recent = name.as_ref().and_then(|name| self.earlier.remove(name)).unwrap_or_default();
         self.lanes.push(Lane::new(name, &self.common.problem, self.removable, recent));
         id
+    }
+
+    pub(crate) fn consult(&mut self, lane: LaneId, item: Item) -> bool {
+        self.faults.set_aside || self.lanes[lane as usize].consult(&self.common, item)
     }
 
     /// Inlined into its few callers, since a placement that is returned through memory is read back

@@ -1,0 +1,395 @@
+"""Write a stowd heuristic in Python.
+
+A heuristic is a function that scores each bin, or a subclass of `Heuristic`. Hand either to `run`:
+
+    import stowd
+
+    def priority(item, bins):
+        return [item - free for free in bins]
+
+    stowd.run(priority)
+
+Then `stowd run --command "python3 mine.py"`. The manual is docs/python.md, and this module speaks
+docs/protocol.md. Quantities are floats in the user's units, but whether a bin takes an item is
+decided on the exact numbers that stowd sent.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+__all__ = ["LIMITS", "ORDERS", "Bin", "Guarantee", "Heuristic", "Item", "Setup", "Space", "run"]
+
+ORDERS = ("stack", "resort", "free")
+LIMITS = ("max_lift", "max_items", "max_weight", "bears", "costs")
+
+_PROTOCOL = 1
+_UNIT = 10**9
+
+_Json = Mapping[str, Any]
+
+
+class Item(float):
+    """An item. As a number it is its size."""
+
+    __slots__ = ("_exact", "_new_bin", "bears", "rank", "size", "weight")
+    size: float
+    rank: float
+    weight: float
+    #: The most weight that may rest on it; infinite if there is no limit.
+    bears: float
+    _exact: tuple[int, int, int]
+    _new_bin: int
+
+    @classmethod
+    def _read(cls, message: _Json) -> Item:
+        fields = message["item"]
+        item = cls(fields["size"] / _UNIT)
+        item._exact = (fields["size"], fields["rank"], fields.get("weight", 0))
+        item.size, item.rank, item.weight = (number / _UNIT for number in item._exact)
+        item.bears = fields.get("bears", math.inf) / _UNIT
+        item._new_bin = message.get("new_bin", 0)
+        return item
+
+
+class Bin:
+    """An open bin, kept up to date, or an empty one that stands for a new bin of its size."""
+
+    #: The number that users see; None for an empty bin.
+    id: int | None
+    capacity: float
+    load: float
+    #: The capacity less the load.
+    free: float
+    #: The lowest rank in it; infinite if it is empty.
+    top: float
+    #: The highest rank that it takes; infinite where ranks keep nothing out.
+    highest_rank: float
+    items: int
+    weight: float
+    #: How much more weight it takes, under both `max_weight` and `bears`.
+    free_weight: float
+    #: These three are its size's. The cost is the capacity unless costs are set.
+    cost: float
+    max_items: int | None
+    max_weight: float
+
+    def __init__(self, kind: _Json, goal: str) -> None:
+        self.id, self.items, self._kind = None, 0, kind
+        self._slot: int | None = None
+        self._capacity: int = kind["size"]
+        self.capacity = self.free = kind["size"] / _UNIT
+        self.load = self.weight = 0.0
+        self.top = self.highest_rank = math.inf
+        self.cost, self.max_items = kind["cost"] / _UNIT, kind["max_items"]
+        most_weight = kind["max_weight"] or math.inf
+        self.max_weight = self.free_weight = most_weight / _UNIT
+        self._takes = (kind["size"] if goal == "pack" else math.inf, math.inf, most_weight)
+        self._space = Space(self)
+
+    def takes(self, item: Item) -> bool:
+        """Whether the item may go in now, by the stacking rule and every limit."""
+        (size, rank, weight), (most_size, most_rank, most_weight) = item._exact, self._takes
+        return bool(size <= most_size and rank <= most_rank and weight <= most_weight)
+
+    def __repr__(self) -> str:
+        return f"Bin(id={self.id}, load={self.load}, capacity={self.capacity}, top={self.top})"
+
+    def _update(self, fields: _Json) -> None:
+        self.id, self._slot, self.items = fields["id"], fields["slot"], fields["items"]
+        self.load, self.top = fields["load"] / _UNIT, fields["top"] / _UNIT
+        self.free = max(self._capacity - fields["load"], 0) / _UNIT
+        self.weight = fields.get("weight", 0) / _UNIT
+        takes = fields["takes"]
+        self._takes = (takes["size"], takes.get("rank", math.inf), takes.get("weight", math.inf))
+        self.highest_rank, self.free_weight = self._takes[1] / _UNIT, self._takes[2] / _UNIT
+        self._space = Space(self)
+
+
+class Space(float):
+    """What a priority function gets for a bin: its free size, as a number, with the bin itself."""
+
+    __slots__ = ("bin",)
+    bin: Bin
+
+    def __new__(cls, bin: Bin) -> Space:
+        space = super().__new__(cls, bin.free)
+        space.bin = bin
+        return space
+
+
+class Setup(NamedTuple):
+    """What stays fixed for the life of an instance."""
+
+    goal: str
+    order: str
+    #: An empty bin of each size, largest first.
+    empty_bins: Sequence[Bin]
+    max_open: int | None
+    max_lift: int | None
+    #: The names of the limits in force.
+    limits: Sequence[str]
+    #: Whether ranks differ from sizes, where they can keep an item out of a bin.
+    ranked: bool
+    #: Every declared parameter, in the type of its default.
+    params: Mapping[str, Any]
+
+
+class Guarantee(NamedTuple):
+    """Packing: value <= ratio * optimum + additive. Covering: optimum <= ratio * value + additive."""
+
+    ratio: float
+    additive: float = 0.0
+    #: What the feed must be like for it to hold.
+    condition: str | None = None
+
+
+class Heuristic:
+    """Subclass this and write `decide`. Each lane has an instance of its own.
+
+    `setup` and `bins` are there when `__init__` is called, with no arguments. An exception in
+    `__init__` refuses the setup.
+    """
+
+    #: The name in logs; by default the script's.
+    name: ClassVar[str] = ""
+    goals: ClassVar[Sequence[str]] = ("pack", "cover")
+    orders: ClassVar[Sequence[str]] = ORDERS
+    several_bin_sizes: ClassVar[bool] = True
+    #: The limits that it obeys. One that chooses only what `takes` allows may declare `LIMITS`.
+    limits: ClassVar[Sequence[str]] = ()
+    #: The parameters that it takes, each with its default.
+    params: ClassVar[Mapping[str, bool | int | float | str]] = {}
+
+    setup: Setup
+    #: The open bins by id, oldest first.
+    bins: dict[int, Bin]
+    _empty: dict[int, Bin]
+    _retired: list[Bin]
+    _evicted: Bin | None
+
+    def decide(self, item: Item) -> Bin | None:
+        """Gives an open bin, one of `setup.empty_bins`, or None for a new bin of the default size."""
+        raise NotImplementedError("a heuristic needs a method decide(self, item)")
+
+    def opened(self, bin: Bin) -> None:
+        """A bin is open that this instance has not seen. It is in `bins` already."""
+
+    def changed(self, bin: Bin) -> None:
+        """An open bin took an item and stays open."""
+
+    def closed(self, bin: Bin) -> None:
+        """A bin has closed, and has left `bins`."""
+
+    def observe(self, item: Item) -> None:
+        """An item that was placed before this instance existed."""
+
+    def guarantee(self) -> Guarantee | None:
+        """What is proven of its decisions so far."""
+        return None
+
+    def taking(self, item: Item) -> list[Bin]:
+        """The open bins that take the item, oldest first."""
+        size, rank, weight = item._exact
+        # This is `Bin.takes` without a call for each bin, for speed.
+        return [
+            bin
+            for bin in self.bins.values()
+            if size <= (most := bin._takes)[0] and rank <= most[1] and weight <= most[2]
+        ]
+
+    def new_bin(self, item: Item) -> Bin:
+        """In `decide`, the empty bin of the default size: the cheapest for its size that takes the item."""
+        return self._empty[item._new_bin]
+
+    def retire(self, bin: Bin) -> None:
+        """In `decide`, closes a bin. The chosen one, new or not, first takes the item."""
+        self._retired.append(bin)
+
+    def evict(self, bin: Bin) -> None:
+        """In `decide`, names the bin to give up if `max_open` leaves no position."""
+        self._evicted = bin
+
+
+def run(
+    heuristic: type[Heuristic] | Callable[[Any, Any], Iterable[Any]],
+    *,
+    name: str = "",
+    array: Callable[[list[Space]], Any] | None = None,
+    offer_new_bin: bool = True,
+) -> None:
+    """Serves a `Heuristic` or a function `priority(item, bins)` until standard input ends.
+
+    The function gets a `Space` for each open bin that takes the item, oldest first, and then one for
+    a new bin. It gives a score for each, and the first of the highest wins. With `array=numpy.array`
+    it gets them as an array. Without `offer_new_bin`, a bin opens only when no other takes the item.
+
+    From here on, what the script prints goes to stowd's log.
+    """
+    if isinstance(heuristic, type):
+        if not issubclass(heuristic, Heuristic):
+            raise TypeError(f"{heuristic.__name__} must be a subclass of stowd.Heuristic")
+        server = _Server(heuristic, name)
+    else:
+        server = _Server(_by_priority(heuristic, array, offer_new_bin), name)
+    if os.isatty(0):
+        sys.exit(f'This is a heuristic for stowd. Try: stowd run --command "python3 {sys.argv[0]}"')
+    with open(os.dup(0), encoding="utf-8") as messages, open(os.dup(1), "w", encoding="utf-8") as answers:
+        with open(os.devnull) as nothing:
+            os.dup2(nothing.fileno(), 0)
+        os.dup2(2, 1)
+        sys.stdout.flush()
+        sys.stdout = sys.stderr
+        for line in messages:
+            answer = server.obey(json.loads(line))
+            if answer is not None:
+                answers.write(answer + "\n")
+                answers.flush()
+
+
+def _by_priority(
+    priority: Callable[[Any, Any], Iterable[Any]],
+    array: Callable[[list[Space]], Any] | None,
+    offer_new_bin: bool,
+) -> type[Heuristic]:
+    class ByPriority(Heuristic):
+        __doc__ = priority.__doc__
+        limits = LIMITS
+
+        def decide(self, item: Item) -> Bin | None:
+            bins = self.taking(item) + ([self.new_bin(item)] if offer_new_bin else [])
+            if not bins:
+                return None
+            spaces = [bin._space for bin in bins]
+            scores = list(priority(item, array(spaces) if array else spaces))
+            if len(scores) != len(bins):
+                raise ValueError(f"priority gave {len(scores)} scores for {len(bins)} bins")
+            # As in numpy's argmax, a NaN counts as the highest.
+            first_nan = (at for at, score in enumerate(scores) if score != score)
+            return bins[next(first_nan, max(range(len(bins)), key=scores.__getitem__))]
+
+    return ByPriority
+
+
+class _Server:
+    """Turns each message into calls of an instance."""
+
+    def __init__(self, heuristic: type[Heuristic], name: str) -> None:
+        script = os.path.splitext(os.path.basename(sys.argv[0]))[0].replace("_", "-")
+        self.heuristic, self.name = heuristic, name or heuristic.name or script
+        # An instance that has failed leaves its reason, for its next question.
+        self.instances: dict[int, Heuristic | str] = {}
+
+    def obey(self, message: _Json) -> str | None:
+        """Gives the line that answers a question."""
+        kind = message["type"]
+        if kind == "hello":
+            return json.dumps(self.describe())
+        number = message.get("instance", 0)
+        if kind == "end":
+            self.instances.pop(number, None)
+            return None
+        instance = self.instances.get(number, "there is no such instance")
+        try:
+            if kind == "start":
+                self.instances[number] = self.start(message["setup"])
+            elif isinstance(instance, Heuristic):
+                return self.call(instance, message)
+        except _BadParameter as error:
+            instance = self.instances[number] = str(error)
+        except Exception as error:
+            traceback.print_exc()
+            reason = f"raised {type(error).__name__}: {error}"
+            instance = self.instances[number] = reason.encode(errors="replace").decode()
+        return json.dumps({"error": instance}) if kind in ("check", "decide") else None
+
+    def describe(self) -> _Json:
+        heuristic = self.heuristic
+        doc = heuristic.__doc__ or sys.modules["__main__"].__doc__ or ""
+        supports = {goal: list(heuristic.orders) for goal in heuristic.goals}
+        return {
+            "protocol": _PROTOCOL,
+            "name": self.name,
+            "summary": doc.strip().split("\n")[0].rstrip("."),
+            "supports": {**supports, "several_bin_sizes": heuristic.several_bin_sizes},
+            "limits": sorted(heuristic.limits),
+            "params": [{"name": name, "default": str(default)} for name, default in heuristic.params.items()],
+        }
+
+    def start(self, setup: _Json) -> Heuristic:
+        defaults = self.heuristic.params
+        params = {name: _parameter(name, text, defaults[name]) for name, text in setup["params"].items()}
+        empty = {kind["size"]: Bin(kind, setup["goal"]) for kind in setup["bins"]}
+        as_sent = {key: setup[key] for key in ("goal", "order", "max_open", "max_lift", "limits", "ranked")}
+        instance = self.heuristic.__new__(self.heuristic)
+        instance.setup = Setup(empty_bins=list(empty.values()), params=params, **as_sent)
+        instance.bins, instance._empty = {}, empty
+        self.heuristic.__init__(instance)
+        return instance
+
+    def call(self, instance: Heuristic, message: _Json) -> str | None:
+        kind = message["type"]
+        if kind in ("check", "decide"):
+            answer = _decide(instance, Item._read(message)) if kind == "decide" else {}
+            guarantee = instance.guarantee()
+            if guarantee is not None:
+                answer["guarantee"] = guarantee._asdict()
+            return json.dumps(answer)
+        if kind == "observe":
+            instance.observe(Item._read(message))
+        elif kind in ("opened", "changed", "closed"):
+            fields = message["bin"]
+            if kind == "opened":
+                empty = instance._empty[fields["capacity"]]
+                instance.bins[fields["id"]] = Bin(empty._kind, instance.setup.goal)
+            bin = instance.bins.pop(fields["id"]) if kind == "closed" else instance.bins[fields["id"]]
+            bin._update(fields)
+            getattr(instance, kind)(bin)
+            if kind == "closed":
+                # Its slot will be another bin's.
+                bin._slot, bin._takes = None, (0, 0, 0)
+        return None
+
+
+def _decide(instance: Heuristic, item: Item) -> dict[str, Any]:
+    instance._retired, instance._evicted = [], None
+    chosen = instance.decide(item)
+    if chosen is None:
+        chosen = instance.new_bin(item)
+    if not isinstance(chosen, Bin):
+        raise TypeError(f"decide must return a bin or None, not {chosen!r}")
+    answer: dict[str, Any] = (
+        {"slot": None, "capacity": chosen._capacity} if chosen.id is None else {"slot": _slot_of(chosen)}
+    )
+    if instance._retired:
+        answer["retire"] = [_slot_of(bin) for bin in instance._retired if bin is not chosen]
+        answer["retire_chosen"] = chosen in instance._retired
+    if instance._evicted is not None:
+        answer["evict"] = _slot_of(instance._evicted)
+    return answer
+
+
+def _slot_of(bin: Bin) -> int:
+    if bin._slot is None:
+        raise ValueError(f"{bin} is not open")
+    return bin._slot
+
+
+class _BadParameter(Exception):
+    """The user's slip, which needs no traceback."""
+
+
+def _parameter(name: str, text: str, default: bool | int | float | str) -> bool | int | float | str:
+    """The text as a value of the default's type."""
+    try:
+        if isinstance(default, bool):
+            return {"true": True, "false": False}[text.lower()]
+        return type(default)(text)
+    except (KeyError, ValueError):
+        raise _BadParameter(f"parameter {name} = {text!r}: expected {type(default).__name__}") from None

@@ -1,0 +1,69 @@
+//! What a heuristic says of itself, whether in a library's table or in a program's first answer.
+
+use serde::{Deserialize, Serialize};
+use stowd_model::{Goal, Limit, Order, Problem};
+use stowd_sdk::Support;
+
+/// Orders and limits go by name, so that a program may know some that this version does not.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Description {
+    pub name: String,
+    #[serde(default)]
+    pub summary: String,
+    #[serde(default = "Supported::everything")]
+    pub supports: Supported,
+    #[serde(default)]
+    pub limits: Vec<String>,
+    #[serde(default)]
+    pub params: Vec<Param>,
+}
+
+/// The orders that it handles for each goal.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Supported {
+    pack: Vec<String>,
+    cover: Vec<String>,
+    pub several_bin_sizes: bool,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Param {
+    pub name: String,
+    pub default: String,
+    #[serde(default)]
+    pub help: String,
+}
+
+impl Description {
+    pub fn obeys(&self, limit: Limit) -> bool {
+        self.limits.iter().any(|name| name == limit.name())
+    }
+}
+
+impl Supported {
+    fn everything() -> Self {
+        Support::ALL.into()
+    }
+
+    pub fn orders(&self, goal: Goal) -> impl Iterator<Item = Order> {
+        let names = if goal == Goal::Pack { &self.pack } else { &self.cover };
+        Order::ALL.iter().copied().filter(|order| names.iter().any(|name| name == order.name()))
+    }
+
+    /// Whether it handles the problem, leaving its limits aside.
+    pub fn contains(&self, problem: &Problem) -> bool {
+        self.orders(problem.goal()).any(|order| order == problem.order())
+            && (self.several_bin_sizes || problem.bins().len() == 1)
+    }
+}
+
+impl From<Support> for Supported {
+    fn from(support: Support) -> Self {
+        let orders = |goal| {
+            Order::ALL.iter().filter(|&&order| support.has(goal, order)).map(Order::to_string).collect()
+        };
+        let several_bin_sizes = support.has_several_sizes();
+        Self { pack: orders(Goal::Pack), cover: orders(Goal::Cover), several_bin_sizes }
+    }
+}

@@ -1,0 +1,207 @@
+//! A child process that crashes, exits, talks nonsense, floods or hangs.
+
+use rustix::process::Pid;
+
+use crate::support::*;
+
+/// A daemon whose heuristic is `unruly_program.c`.
+fn start(timeout: &str, args: &str) -> (Scratch, Daemon) {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    let daemon = scratch
+        .start(&format!("--bins 100 --no-ratio --command ./unruly --set heuristic.timeout={timeout} {args}"));
+    (scratch, daemon)
+}
+
+fn is_fallback(daemon: &mut Daemon, size: &str) -> bool {
+    daemon.ask(size)[0]["fallback"] == true
+}
+
+fn await_recovery(daemon: &mut Daemon) {
+    eventually(|| (!is_fallback(daemon, "100")).then_some(()));
+}
+
+#[test]
+fn each_kind_of_failure_costs_one_item_and_a_new_child_takes_over_the_open_bins() {
+    let (_scratch, mut daemon) = start("1h", "");
+    let mut replies = daemon.ask("60");
+    for (size, why) in [
+        (11, &["crashed (signal: 9", "closed its standard"][..]),
+        (12, &["exited (exit status: 3)", "closed its standard"]),
+        (13, &["answered `nonsense`, which is no JSON object"]),
+        (14, &["answered `{}`, which has no \"slot\""]),
+        (15, &["invalid value: integer `-1`"]),
+        (16, &["wrote more than one line for each question"]),
+        (17, &["wrote a line of over 16 MiB"]),
+        (18, &["no idea"]),
+        (19, &["chose slot 1000"]),
+        (20, &["closed its standard input or output"]),
+    ] {
+        replies.extend(daemon.ask(&format!("{size}\n60")));
+        assert_eq!(column(&replies[replies.len() - 2..], "fallback"), json!([true, null]), "{size}");
+        let line = daemon.await_log("heuristic unruly");
+        assert!(why.iter().any(|why| line.contains(why)), "{line}");
+    }
+    Audit::PLAIN.check(&replies);
+    daemon.ask("36");
+    daemon.await_log("unruly: knows 11 bins");
+}
+
+#[test]
+fn a_crash_in_one_lane_costs_the_others_nothing() {
+    let (_scratch, mut daemon) = start("1h", "");
+    let items = [(50, "a"), (50, "b"), (11, "a"), (40, "b"), (40, "a")];
+    let feed = items.map(|(size, lane)| json!({ "size": size, "lane": lane }).to_string()).join("\n");
+    assert_eq!(column(&daemon.ask(&feed), "fallback"), json!([null, null, true, null, null]));
+}
+
+#[test]
+fn an_isolated_library_may_crash_hang_panic_and_print() {
+    let scratch = Scratch::new();
+    scratch.compile("tests/fixtures/unruly.c", "unruly.so", &[]);
+    std::fs::copy(plugin_dir().join("libpanicking_plugin.so"), scratch.path("panicking.so")).unwrap();
+    let isolated = "run --bins 100 --isolate --set heuristic.timeout=3s --plugin";
+    let run = scratch.run(&format!("{isolated} unruly.so"), "67\n66\n5\n99\n");
+    assert_eq!(column(&run.lines(), "fallback"), json!([null, true, null, true]));
+    for line in ["unruly: noise on standard output", "gave no answer within 3s", "window ratio"] {
+        assert_has(&run.stderr, line);
+    }
+    let run = scratch.run(&format!("{isolated} panicking.so --no-ratio"), "20\n13\n5\n");
+    assert_eq!(column(&run.lines(), "fallback"), json!([null, true, null]));
+    assert_has(&run.stderr, "heuristic panicking panicked: unlucky");
+}
+
+#[test]
+fn the_items_behind_a_hang_do_not_wait_again_and_what_the_child_started_is_killed() {
+    let (_scratch, mut daemon) = start("2s", "");
+    daemon.send(&format!("34\n{}", "99\n".repeat(20)));
+    let helper = daemon.await_log("helper ").rsplit(' ').next().unwrap().parse().unwrap();
+    assert!((0..21).all(|_| daemon.next()["fallback"] == true));
+    eventually(|| parent_of(Pid::from_raw(helper).unwrap()).is_none().then_some(()));
+    await_recovery(&mut daemon);
+    assert_eq!(daemon.finish(), Some(0));
+    assert_eq!(daemon.log.matches("gave no answer within 2s").count(), 1, "{}", daemon.log);
+}
+
+#[test]
+fn earlier_replies_ctl_the_page_and_a_stop_do_not_wait_for_a_hung_child() {
+    let (scratch, mut daemon) = start("1h", "--http 127.0.0.1:0 --state state.db");
+    let address = daemon.page_address();
+    daemon.send("50\n99\n40\n");
+    assert_eq!(daemon.next()["seq"], 1);
+    daemon.await_log("hanging now");
+    assert_eq!(scratch.ctl("status")[0]["items"], 1);
+    assert_eq!(scratch.ctl("bins").len(), 1);
+    assert_has(&http_request(&address, "GET /page.json", &address), "200 OK");
+    assert_eq!(daemon.stop(), Some(0));
+    assert_eq!(daemon.next()["fallback"], true);
+}
+
+#[test]
+fn a_command_that_changes_the_bins_waits_for_the_item_in_hand() {
+    let (scratch, mut daemon) = start("1h", "");
+    daemon.send("35\n");
+    daemon.await_log("waiting now");
+    let mut close = Client::connect(&scratch, "control.sock");
+    close.send("close 1\n");
+    assert_eq!(scratch.ctl("status")[0]["items"], 0);
+    scratch.write("go-on", "");
+    assert_eq!(column([&daemon.next(), &close.next().unwrap()], "type"), json!(["place", "close"]));
+}
+
+#[test]
+fn a_slow_child_with_a_long_feed_lets_other_feeds_in() {
+    let (scratch, _daemon) = start("1h", "--socket feed.sock");
+    let [mut flood, mut single] = [(); 2].map(|()| Client::connect(&scratch, "feed.sock"));
+    flood.send(&"32\n".repeat(600));
+    flood.next();
+    let reply = single.ask("50");
+    assert!(reply["seq"].as_u64().unwrap() < 600 && reply["fallback"].is_null(), "{reply}");
+}
+
+#[test]
+fn a_child_that_keeps_failing_is_set_aside_until_a_reload() {
+    let (scratch, mut daemon) = start("1h", "");
+    scratch.write("fail-at-start", "");
+    daemon.ask("11");
+    eventually(|| {
+        assert!(is_fallback(&mut daemon, "100"));
+        (scratch.ctl("status")[0]["set_aside"] == true).then_some(())
+    });
+    assert_has(&daemon.await_log("SET ASIDE"), "has failed 8 times in a row");
+    scratch.try_ctl("reload").fails(1, "exited (exit status: 1)\nfirst line\nlast line");
+    assert!(is_fallback(&mut daemon, "100"));
+
+    std::fs::remove_file(scratch.path("fail-at-start")).unwrap();
+    scratch.ctl("reload");
+    assert!(!is_fallback(&mut daemon, "100"));
+}
+
+#[test]
+fn only_one_item_waits_for_a_start_that_hangs() {
+    let (scratch, mut daemon) = start("500ms", "");
+    scratch.write("hang-at-start", "");
+    assert!(daemon.ask("11\n1\n2\n3").iter().all(|reply| reply["fallback"] == true));
+    daemon.await_log("hanging now");
+    std::fs::remove_file(scratch.path("hang-at-start")).unwrap();
+    daemon.await_log("gave no answer within 10s");
+    assert_eq!(daemon.log.matches("is late").count(), 1, "{}", daemon.log);
+    await_recovery(&mut daemon);
+}
+
+#[test]
+fn a_takeover_may_last_longer_than_the_timeout() {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    scratch.run("run --bins 100 --no-ratio --state state.db", "60\n".repeat(40_000)).ok();
+    // The child reads for at least 4 s.
+    scratch.write("read-slowly", "");
+    let mut daemon =
+        scratch.start("--bins 100 --no-ratio --state state.db --command ./unruly --set heuristic.timeout=2s");
+    assert!(is_fallback(&mut daemon, "60"));
+    daemon.await_log("has caught up");
+    assert!(!is_fallback(&mut daemon, "36"));
+    daemon.await_log("knows 40001 bins");
+}
+
+#[test]
+fn a_child_that_stops_reading_fails_however_much_there_is_to_send() {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    let item = |size| format!("{}\n", json!({ "size": size, "lane": "full" }));
+    scratch.run("run --bins 100 --no-ratio --state state.db", item(60).repeat(5000)).ok();
+    let mut daemon = scratch.start("--bins 100 --no-ratio --state state.db --command ./unruly");
+    daemon.ask("33");
+    assert!(is_fallback(&mut daemon, &item(60)));
+    daemon.await_log("gave no answer within 1s");
+    await_recovery(&mut daemon);
+}
+
+#[test]
+fn standard_error_is_logged_and_throttled() {
+    let (_scratch, mut daemon) = start("1h", "");
+    assert!(!is_fallback(&mut daemon, "31"));
+    daemon.await_log("further lines from the heuristic are not logged");
+    assert_eq!(daemon.finish(), Some(0));
+    assert_eq!(daemon.log.matches("unruly: chatter").count(), 100);
+}
+
+#[test]
+fn a_program_is_refused_with_the_reason() {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    for (greeting, flags, why) in [
+        (r#"{"protocol":2}"#, "", "speaks protocol version 2, but this stowd speaks version 1"),
+        (r#"{"name":"a"}"#, "", "missing field `protocol`"),
+        (r#"{"protocol":1,"name":""}"#, "", "has a name that is not"),
+        ("hello", "", "answered `hello`, which is no JSON object"),
+        (r#"{"error":"no licence"}"#, "", "no licence"),
+        (r#"{"protocol":1,"name":"a","supports":{"pack":["free"]}}"#, "", "a does not support pack"),
+        (r#"{"protocol":1,"name":"a","limits":["costs"]}"#, "--max-items 2", "a does not support max_items"),
+        (r#"{"protocol":1,"name":"a"}"#, "--param x=1", "unknown parameter"),
+    ] {
+        let mut check = scratch.command(&format!("check {flags} --command"));
+        Finished::of(check.arg(format!("./unruly '{greeting}'")), b"").fails(2, why);
+    }
+    scratch.run("run --command ./absent", "1\n").fails(2, "could not be started: No such file");
+}
