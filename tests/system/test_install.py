@@ -14,10 +14,12 @@ def test_the_package_runs_the_example_with_its_own_plugins(package, tmp_path):
     assert len(done.stdout.splitlines()) == 300
     plugins = [json.loads(line) for line in run(stowd, "plugins", "--json").stdout.splitlines()]
     assert len(plugins) == 8 and all("usr/lib/stowd" in plugin["origin"] for plugin in plugins)
-    run(stowd, "check", "-c", package / "etc/stowd/stowd.toml")
+    assert "in a child process" in run(stowd, "check", "-c", package / "etc/stowd/stowd.toml").stdout
+    run(stowd, "check", "--command", f"python3 {shared}/examples/python-plugin/tightest.py")
     for path in [
         "etc/logrotate.d/stowd",
         "usr/include/stowd.h",
+        "usr/lib/python3/dist-packages/stowd.py",
         "usr/share/man/man1/stowd-run.1.gz",
         "usr/share/bash-completion/completions/stowd",
         "usr/share/zsh/vendor-completions/_stowd",

@@ -2,8 +2,10 @@
 
 import json
 import re
+import shutil
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
 from conftest import ROOT, STOWD, await_line, code_blocks, run
@@ -27,12 +29,43 @@ def test_the_units_verify_and_are_hardened(package, tmp_path, drop_in):
     assert ("char-ttyUSB:r" in rated.stdout) == bool(drop_in)
 
 
+def system_calls(name):
+    """The calls of one of systemd's groups."""
+    if not name.startswith("@"):
+        return {name}
+    lines = run("systemd-analyze", "syscall-filter", name).stdout.splitlines()[1:]
+    members = [line.strip() for line in lines if line.strip() and "#" not in line]
+    return set().union(*map(system_calls, members))
+
+
+@pytest.mark.parametrize("heuristic", ["--heuristic=adaptive", "--command=/usr/bin/python3 tightest.py"])
+def test_a_child_process_needs_nothing_that_the_unit_forbids(tmp_path, heuristic):
+    unit = (ROOT / "systemd/stowd.service").read_text()
+    allowed, denied = re.findall(r"^SystemCallFilter=~?(.*)$", unit, re.MULTILINE)
+    config = re.sub(r"/(run|var/lib|var/log)/stowd", ".", (ROOT / "config/service.toml").read_text())
+    (tmp_path / "stowd.toml").write_text(config.replace('socket = "./feed.sock"', ""))
+    shutil.copy(ROOT / "examples/python-plugin/tightest.py", tmp_path)
+    traced = ["strace", "-f", "-o", "trace", STOWD, "run", "-c", "stowd.toml", heuristic]
+    done = run(*traced, "--set", "heuristic.timeout=1min", input="50\n40\n", cwd=tmp_path)
+    assert "in a child process" in done.stderr and "window ratio" in done.stderr
+    assert "fallback" not in done.stdout
+
+    trace = (tmp_path / "trace").read_text()
+    made = set(re.findall(r"^\d+ +(\w+)\(", trace, re.MULTILINE))
+    # SQLite calls this only as root, which the service is not.
+    made.discard("fchown")
+    assert "execve" in made and made - (system_calls(allowed) - system_calls(denied)) == set()
+    # MemoryDenyWriteExecute
+    assert not re.search(r"PROT_WRITE\|PROT_EXEC|mprotect\(.*PROT_EXEC", trace)
+
+
 def test_socket_activation_with_a_real_notify_socket(tmp_path):
     manager = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
     manager.bind(str(tmp_path / "notify"))
     manager.settimeout(120)
     listen = ["-l", tmp_path / "feed", "-l", tmp_path / "control", "--fdname=feed:control"]
     command = ["systemd-socket-activate", *listen, "-E", f"NOTIFY_SOCKET={tmp_path}/notify", STOWD, "run"]
+    command += ["--isolate", "--no-ratio"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as daemon:
         try:
             await_line(daemon.stderr, "control as")
@@ -41,6 +74,8 @@ def test_socket_activation_with_a_real_notify_socket(tmp_path):
                 feeder.sendall(b"0.5\n")
                 assert json.loads(feeder.makefile().readline())["bin"] == 1
             assert manager.recv(999).startswith(b"READY=1\n")
+            (child,) = run("pgrep", "-P", str(daemon.pid)).stdout.split()
+            assert not any("socket" in str(fd.readlink()) for fd in Path(f"/proc/{child}/fd").iterdir())
             assert "reloaded" in run(STOWD, "ctl", "reload", "--control", tmp_path / "control").stdout
             assert manager.recv(999).startswith(b"RELOADING=1\nMONOTONIC_USEC=")
             assert manager.recv(999).startswith(b"READY=1\n")
