@@ -3,16 +3,18 @@
 //! `cargo bench --bench speed [-- PART...]`
 
 mod common;
+mod isolated;
 mod library;
 mod memory;
 mod other_build;
 mod pipe;
 mod socket;
 
-const PARTS: [(&str, fn()); 9] = [
+const PARTS: [(&str, fn()); 10] = [
     ("library", library::against_pack_it_up),
     ("pipe", pipe::against_mawk),
     ("socket", socket::against_echo),
+    ("isolated", isolated::against_loaded),
     ("scale", pipe::ten_times_the_items),
     ("heuristics", library::every_heuristic_at_ten_times_the_size),
     ("limits", library::every_limit_at_ten_times_the_size),
