@@ -1,25 +1,31 @@
 //! A stretch of one lane, short enough that any one step on it is quick, with its best solutions.
 
+use std::borrow::Cow;
 use std::iter::repeat;
 use std::num::NonZeroU32;
 
+use stowd_model::{Limit, Size};
+
 use crate::Budget;
-use crate::bound::{Proven, Rising, Totals, by_chains};
+use crate::bound::{Proven, Rising, Totals, by_bearing, by_chains};
 use crate::dock::DockSolution;
-use crate::exact::{SHORT, branch_and_bound};
+use crate::exact::{SHORT, branch_and_bound, by_subsets};
 use crate::guard::guard;
 use crate::heuristic::{Policy, first_fit, first_fit_in_time, sweep, sweep_in_time};
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::{Extras, Piece, Pieces};
+use crate::rules::{Cost, Rules};
 
 /// The most pieces in a block.
 pub(crate) const BLOCK: usize = 1 << 17;
 /// Plain branch and bound proves most short lists within this many nodes.
 const FIRST_NODES: u64 = 200;
+/// It knows no limits. The program over subsets does, and takes as little time up to this length.
+const FEW: usize = 10;
 
 #[derive(Debug, Default)]
 pub(crate) struct Block {
-    pub pieces: Vec<Piece>,
+    pub pieces: Pieces,
     /// Of the first pieces; [`Block::settle`] extends it to all.
     pub packing: Packing,
     /// Once a piece has come with a limit on open bins.
@@ -56,12 +62,21 @@ pub(crate) enum Greedy {
 
 impl Greedy {
     pub const QUICK: Self = Self::Sweep(Policy::QUICK);
+
+    /// The sweep knows no limits, so a list that has some gets first fit.
+    fn assign(self, rules: &Rules, pieces: &Pieces) -> Vec<u32> {
+        let rules = rules.for_list(pieces);
+        match self {
+            Self::Sweep(policy) if rules.is_plain(pieces) => sweep(rules, pieces, policy),
+            _ => first_fit(rules, pieces, repeat(None)),
+        }
+    }
 }
 
 impl Block {
     /// Adds a piece, which has no bin until [`Block::settle`].
     #[inline]
-    pub fn push(&mut self, rules: &Rules, piece: Piece, max_open: Option<NonZeroU32>) {
+    pub fn push(&mut self, rules: &Rules, piece: Piece, extras: Extras, max_open: Option<NonZeroU32>) {
         if max_open.is_some() && self.dock.is_none() {
             self.settle(rules, Greedy::QUICK);
             self.dock = Some(DockSolution::new(self.packing.clone()));
@@ -69,32 +84,48 @@ impl Block {
         if let Some(dock) = &mut self.dock {
             dock.limit_from(self.pieces.len(), max_open);
         }
-        self.pieces.push(piece);
+        self.pieces.push(piece, extras);
     }
 
     /// Places the pieces added since the last call in bins of their own.
     pub fn settle(&mut self, rules: &Rules, greedy: Greedy) {
-        let new = &self.pieces[self.packing.bin_of().len()..];
-        if new.is_empty() {
+        let placed = self.packing.bin_of().len();
+        if placed == self.pieces.len() {
             return;
         }
-        if greedy == Greedy::FirstFit && new.len() == self.pieces.len() {
+        let new = &*match placed {
+            0 => Cow::Borrowed(&self.pieces),
+            _ => Cow::Owned(self.pieces.select(placed..self.pieces.len())),
+        };
+        if greedy == Greedy::FirstFit && placed == 0 {
             self.first_fitted = new.len();
         }
-        self.packing.append(&match greedy {
-            Greedy::FirstFit => Packing::greedy(rules, new, || first_fit(rules, new, repeat(None))),
-            Greedy::Sweep(policy) => Packing::greedy(rules, new, || sweep(rules, new, policy)),
-        });
+        self.packing.append(&Packing::greedy(rules, new, || greedy.assign(rules, new)));
         self.longest_run = self.longest_run.max(new.len());
-        self.dock.iter_mut().for_each(|dock| dock.settle(rules, &self.pieces));
+        self.dock.iter_mut().for_each(|dock| dock.settle(rules, new));
         self.stage = Stage::Placed;
     }
 
     /// Before a settled block is forgotten: one that was placed in scraps is swept as a whole.
     pub fn finish(&mut self, rules: &Rules) {
         if self.longest_run.max(self.swept) < self.pieces.len() / 3 {
-            guard(|| self.packing.offer(rules, &self.pieces, sweep(rules, &self.pieces, Policy::QUICK)));
+            guard(|| self.packing.offer(rules, &self.pieces, Greedy::QUICK.assign(rules, &self.pieces)));
         }
+    }
+
+    /// Takes out the piece at this position. The solutions and the bound stay, less what it added.
+    pub fn remove(&mut self, rules: &Rules, position: usize) {
+        self.settle(rules, Greedy::QUICK);
+        self.proven.remove(rules, self.pieces.load(position), self.pieces.len() as u64);
+        self.pieces = self.pieces.select((0..position).chain(position + 1..self.pieces.len()));
+        self.packing = self.packing.without(rules, &self.pieces, position);
+        self.dock.iter_mut().for_each(|dock| dock.remove(rules, &self.pieces, position));
+        (self.first_fitted, self.stage) = (0, Stage::Placed);
+    }
+
+    /// The limit on open bins at each piece.
+    pub fn max_open(&self) -> impl Iterator<Item = Option<NonZeroU32>> {
+        self.dock.iter().flat_map(DockSolution::max_open).chain(repeat(None))
     }
 
     pub fn bound(&self, rules: &Rules) -> Cost {
@@ -125,6 +156,7 @@ impl Block {
         if self.stage != Stage::Placed || budget.is_spent() {
             return;
         }
+        let rules = rules.for_list(&self.pieces);
         let outcome = guard(|| {
             self.bound_quickly(rules, budget);
             self.solve_quickly(rules, budget);
@@ -146,29 +178,43 @@ impl Block {
         self.pieces.iter().for_each(|piece| totals.add(rules, piece.size));
         self.raise(rules, totals.bound(rules));
         if rules.packs {
-            self.pieces.iter().for_each(|piece| rising.add(piece.rank));
+            self.pieces.each().for_each(|(piece, extras)| rising.add(rules, piece, extras));
             self.raise(rules, rising.bound(rules));
         }
-        if rules.stacks && self.pieces.len() > SHORT && !budget.is_spent() {
-            self.raise(rules, by_chains(rules, &self.pieces));
+        if self.pieces.len() > SHORT && !budget.is_spent() {
+            let by_bearing = rules.problem.has(Limit::Bears).then(|| by_bearing(rules, &self.pieces));
+            let best = by_chains(rules, &self.pieces).max(by_bearing);
+            best.into_iter().for_each(|bound| self.raise(rules, bound));
         }
     }
 
     fn solve_quickly(&mut self, rules: &Rules, budget: &Budget) {
         let (pieces, bound) = (&self.pieces, self.bound(rules));
-        if pieces.len() <= SHORT
-            && branch_and_bound(rules, pieces, &mut self.packing, bound, FIRST_NODES, budget)
-        {
+        let is_plain = rules.is_plain(pieces);
+        let is_proven = match is_plain {
+            true => {
+                pieces.len() <= SHORT
+                    && branch_and_bound(rules, pieces, &mut self.packing, bound, FIRST_NODES, budget)
+            }
+            false => pieces.len() <= FEW && by_subsets(rules, pieces, &mut self.packing, budget),
+        };
+        if is_proven {
             return self.raise(rules, self.packing.cost());
         }
         // A full block is part of a longer lane, where first fit's bins would cross its ends.
         if (self.first_fitted + 1..BLOCK).contains(&pieces.len())
-            && let Some(bin_of) = first_fit_in_time(rules, pieces, budget)
+            && let Some(bin_of) = first_fit_in_time(rules, pieces, None, budget)
         {
             self.packing.offer(rules, pieces, bin_of);
         }
+        // The engine opens the bin that is cheapest for its size, but weight or count may be what is scarce.
+        if rules.limited && rules.kinds.len() > 1 {
+            let preferred = Size::from_nanos(rules.economical(pieces).room.size);
+            let bin_of = first_fit_in_time(rules, pieces, Some(preferred), budget);
+            bin_of.into_iter().for_each(|bin_of| self.packing.offer(rules, pieces, bin_of));
+        }
         // Sweeping again pays once the block has grown by an eighth.
-        if pieces.len() > SHORT.max(self.swept + self.swept / 8) {
+        if is_plain && pieces.len() > SHORT.max(self.swept + self.swept / 8) {
             for policy in Policy::thorough(rules) {
                 let is_open = self.packing.cost() > bound;
                 let Some(bin_of) = is_open.then(|| sweep_in_time(rules, pieces, policy, budget)).flatten()

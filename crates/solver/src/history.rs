@@ -2,16 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use stowd_model::Problem;
+use stowd_model::{Item, Problem};
 
 use crate::block::{BLOCK, Greedy};
 use crate::lane::Lane;
+use crate::lane_log::{LaneLog, Whereabouts};
 use crate::methods::MEDIUM;
 use crate::rules::Rules;
 use crate::tally::{ExtraLanes, MAX_LANES};
 use crate::{Arrival, Bounds, Budget, Optima, Tally, schedule};
 
-/// The most items kept over all lanes, at 20 bytes each, or 24 with a limit on open bins.
+/// The most items kept over all lanes, at 20 bytes each, or 24 with a limit on open bins. Weights
+/// take 16 more, and `max_lift` 4.
 const MAX_KEPT: usize = 9 * BLOCK;
 /// The seconds of search that a solve gets however few items are new, and the most that can be saved up.
 const MIN_CPU_ALLOWANCE: f64 = 0.05;
@@ -37,7 +39,7 @@ pub struct History {
     lanes: Vec<Lane>,
     extra_lanes: ExtraLanes,
     kept: usize,
-    removed: i128,
+    log: LaneLog,
     /// Pieces added since all were last given a bin.
     unsettled: usize,
     max_kept: usize,
@@ -46,7 +48,7 @@ pub struct History {
 }
 
 impl History {
-    /// An empty shift.
+    /// An empty shift. Each arrival's `max_lift` counts in place of the problem's.
     pub fn new(problem: Problem) -> Self {
         Self::keeping(&problem, MAX_KEPT)
     }
@@ -57,7 +59,7 @@ impl History {
             lanes: Vec::new(),
             extra_lanes: ExtraLanes::default(),
             kept: 0,
-            removed: 0,
+            log: LaneLog::default(),
             unsettled: 0,
             max_kept,
             cpu_allowance: 0.0,
@@ -66,15 +68,18 @@ impl History {
 
     /// Adds the next item, unless the problem does not admit it.
     #[inline]
-    pub fn add(&mut self, Arrival { lane, max_open, item, .. }: Arrival) {
-        let Some(piece) = self.rules.piece(item) else { return };
+    pub fn add(&mut self, Arrival { lane, max_open, max_lift, item }: Arrival) {
+        let Some(piece) = self.rules.piece(item) else { return self.log.skip(1) };
+        let extras = self.rules.extras(item, max_lift);
         if lane as usize >= MAX_LANES {
-            return self.extra_lanes.add(&self.rules, piece);
+            self.log.skip(1);
+            return self.extra_lanes.add(&self.rules, piece.load(extras));
         }
+        self.log.push(lane);
         self.reserve(lane as usize + 1);
         let lane = &mut self.lanes[lane as usize];
         self.cpu_allowance += cpu_allowance(lane.count());
-        lane.push(&self.rules, piece, max_open);
+        lane.push(&self.rules, piece, extras, max_open);
         self.kept += 1;
         self.unsettled += 1;
         // So that `improve` never has much to do before it can answer.
@@ -91,9 +96,24 @@ impl History {
         arrivals.iter().for_each(|&arrival| self.add(arrival));
     }
 
-    /// Takes back an item, as if it had never come.
-    pub fn remove(&mut self, _index: u64, _lane: u32, _item: stowd_model::Item) {
-        self.removed += 1;
+    /// Takes back an item of a lane, so that the bounds are those of the list without it.
+    ///
+    /// `index` counts from 0 over all the items that were added or absorbed, in every lane, whether
+    /// they were removed since or not. If the lane's items are all still kept, it is as if this one had
+    /// never come. Otherwise the intervals widen by the most that one item can change the optima.
+    pub fn remove(&mut self, index: u64, lane: u32, item: Item) {
+        let rules = &self.rules;
+        let Some(piece) = rules.piece(item) else { return };
+        let load = piece.load(rules.extras(item, None));
+        let (lane, later) = match self.log.remove(index) {
+            Whereabouts::Listed { lane, later } => (lane, Some(later)),
+            Whereabouts::Unknown => (lane as usize, None),
+            Whereabouts::Absent => return,
+        };
+        match self.lanes.get_mut(lane) {
+            Some(lane) => self.kept -= usize::from(lane.remove(rules, later, load)),
+            None => self.extra_lanes.remove(rules, load),
+        }
     }
 
     /// Adds the items of a tally, as coming after all so far.
@@ -103,6 +123,7 @@ impl History {
         if tally.rules.problem != self.rules.problem {
             return;
         }
+        self.log.skip(tally.given);
         self.reserve(tally.lanes.len());
         for (lane, summary) in self.lanes.iter_mut().zip(tally.lanes) {
             if let Some(summary) = summary {
@@ -134,18 +155,8 @@ impl History {
     fn solve(&mut self, allowance: Duration, budget: &Budget) -> Optima<Bounds> {
         self.settle();
         let gaps = schedule::improve(&self.rules, &mut self.lanes, allowance, budget);
-        let mut gaps = gaps.map(|gap| gap + self.extra_lanes.gap(&self.rules));
-        if self.removed > 0 {
-            // An item makes a difference of one bin at most.
-            let slack = self.removed * i128::from(self.rules.largest());
-            if self.rules.packs {
-                gaps.unlimited.bound = (gaps.unlimited.bound - slack).max(0);
-            } else {
-                gaps.unlimited.cost = (gaps.unlimited.cost + slack).min(0);
-                gaps.dock.cost = (gaps.dock.cost + slack).min(0);
-            }
-            gaps.dock.bound = gaps.unlimited.bound;
-        }
+        let extra = self.extra_lanes.gaps(&self.rules);
+        let gaps = Optima { unlimited: gaps.unlimited + extra.unlimited, dock: gaps.dock + extra.dock };
         gaps.map(|gap| self.rules.bounds(gap))
     }
 

@@ -5,12 +5,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::Budget;
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 
 /// Shared by the threads. A method works on a copy of the solution and offers what it finds.
 pub(crate) struct Incumbent<'a> {
     pub rules: &'a Rules,
-    pub pieces: &'a [Piece],
+    pub pieces: &'a Pieces,
     /// Also ends once the solution meets the bound, which stops every method in mid-turn.
     pub budget: Budget,
     solved: Arc<AtomicBool>,
@@ -25,7 +26,7 @@ struct Best<'a> {
 impl<'a> Incumbent<'a> {
     pub fn new(
         rules: &'a Rules,
-        pieces: &'a [Piece],
+        pieces: &'a Pieces,
         packing: &'a mut Packing,
         bound: Cost,
         budget: &Budget,

@@ -3,22 +3,23 @@
 use std::num::NonZeroU32;
 
 use crate::block::{BLOCK, Block, Greedy, Stage};
-use crate::bound::{Histogram, Proven, Rising, Segments};
+use crate::bound::{Proven, Summaries};
 use crate::dock::Tops;
 use crate::guard::guard;
 use crate::incumbent::Incumbent;
+use crate::load::Load;
 use crate::methods::{self, MEDIUM};
-use crate::rules::{Cost, Gap, Piece, Rules};
+use crate::pieces::{Extras, Piece};
+use crate::rules::{Cost, Gap, Rules};
+use crate::slack::{PositionRange, Slack};
 use crate::tally::LaneSummary;
 use crate::turns::{TurnOutcome, take_turns};
 use crate::{Budget, Optima};
 
-/// How many ends of rising subsequences a lane keeps.
-const RISING_ENDS: usize = 128;
 /// The histogram is solved again when the lane has grown by one part in this many.
 const HISTOGRAM_GROWTH: u64 = 4096;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Lane {
     /// Oldest first. Their solutions join into one of the whole lane.
     pub blocks: Vec<Block>,
@@ -29,34 +30,19 @@ pub(crate) struct Lane {
     /// The cost of a solution for the pieces that are no longer kept, and of one within the limits.
     folded: Cost,
     folded_dock: Cost,
+    /// The pieces that the summaries hold.
     count: u64,
-    segments: Segments,
-    rising: Rising,
-    histogram: Histogram,
+    summaries: Summaries,
+    /// Whether a piece has been removed since the summaries and `tops` were made from the blocks.
+    is_stale: bool,
+    positions: PositionRange,
+    /// For removed pieces that a summary still holds.
+    slack: Slack,
     /// Once a piece has come with a limit on open bins, if the bound applies to the problem.
     tops: Option<Tops>,
     proven: Proven,
     /// The count at which the histogram's bound was last worked out.
     histogram_solved: u64,
-}
-
-impl Default for Lane {
-    fn default() -> Self {
-        Self {
-            blocks: Vec::new(),
-            searches: 0,
-            seed: 0,
-            folded: 0,
-            folded_dock: 0,
-            count: 0,
-            segments: Segments::default(),
-            rising: Rising::new(RISING_ENDS),
-            histogram: Histogram::default(),
-            tops: None,
-            proven: Proven::default(),
-            histogram_solved: 0,
-        }
-    }
 }
 
 impl Lane {
@@ -66,21 +52,74 @@ impl Lane {
 
     /// Adds a piece, which has no bin until [`Lane::settle`].
     #[inline]
-    pub fn push(&mut self, rules: &Rules, piece: Piece, max_open: Option<NonZeroU32>) {
-        if rules.packs && rules.stacks {
-            if max_open.is_some() && self.tops.is_none() {
-                self.tops = Some(if self.count == 0 { Tops::new() } else { Tops::after(self.bound(rules)) });
-            }
-            self.tops.iter_mut().for_each(|tops| tops.add(rules, piece, max_open));
-            self.rising.add(piece.rank);
-        }
+    pub fn push(&mut self, rules: &Rules, piece: Piece, extras: Extras, max_open: Option<NonZeroU32>) {
+        self.summarise(rules, piece, extras, max_open, Self::bound);
         if self.blocks.last().is_none_or(|block| block.sealed || block.pieces.len() == BLOCK) {
             self.blocks.push(Block::default());
         }
-        self.blocks.last_mut().into_iter().for_each(|block| block.push(rules, piece, max_open));
+        self.blocks.last_mut().into_iter().for_each(|block| block.push(rules, piece, extras, max_open));
         (self.count, self.searches) = (self.count + 1, 0);
-        self.segments.add(rules, piece);
-        self.histogram.add(rules, piece.size);
+        self.positions.add(max_open);
+    }
+
+    /// `bound_so_far` gives a bound on the pieces before this one.
+    #[inline]
+    fn summarise(
+        &mut self,
+        rules: &Rules,
+        piece: Piece,
+        extras: Extras,
+        max_open: Option<NonZeroU32>,
+        bound_so_far: impl FnOnce(&mut Self, &Rules) -> Cost,
+    ) {
+        if max_open.is_some() && self.tops.is_none() && Tops::applies(rules, extras) {
+            let bound = bound_so_far(self, rules);
+            // A stale lane has just made its own.
+            self.tops.get_or_insert_with(|| if bound == 0 { Tops::new() } else { Tops::after(bound) });
+        }
+        self.tops.iter_mut().for_each(|tops| tops.add(rules, piece, extras, max_open));
+        self.summaries.add(rules, piece, extras);
+    }
+
+    /// Takes back a piece with this load, after which `later` pieces are still in the list, if that is
+    /// known. True if the piece was still kept.
+    pub fn remove(&mut self, rules: &Rules, later: Option<usize>, load: Load) -> bool {
+        let kept: usize = self.blocks.iter().map(|block| block.pieces.len()).sum();
+        let Some(mut position) = later.and_then(|later| kept.checked_sub(later + 1)) else {
+            self.slack.widen_bounds(rules, load, self.positions);
+            self.slack.widen_costs(rules);
+            return false;
+        };
+        let mut at = 0;
+        while let Some(rest) = position.checked_sub(self.blocks[at].pieces.len()) {
+            (at, position) = (at + 1, rest);
+        }
+        let load = self.blocks[at].pieces.load(position);
+        self.blocks[at].remove(rules, position);
+        self.blocks.retain(|block| !block.pieces.is_empty());
+        if kept as u64 == self.count {
+            self.proven.remove(rules, load, self.count);
+            (self.count, self.is_stale, self.histogram_solved) = (self.count - 1, true, 0);
+        } else {
+            self.slack.widen_bounds(rules, load, self.positions);
+        }
+        self.searches = 0;
+        true
+    }
+
+    /// Makes stale summaries anew, which waits until they are needed, since removals may come in a row.
+    fn refresh(&mut self, rules: &Rules) {
+        if !std::mem::take(&mut self.is_stale) {
+            return;
+        }
+        (self.summaries, self.tops) = Default::default();
+        let blocks = std::mem::take(&mut self.blocks);
+        for ((piece, extras), max_open) in
+            blocks.iter().flat_map(|block| block.pieces.each().zip(block.max_open()))
+        {
+            self.summarise(rules, piece, extras, max_open, |lane, rules| lane.summaries.bound(rules));
+        }
+        self.blocks = blocks;
     }
 
     pub fn settle(&mut self, rules: &Rules, greedy: Greedy) {
@@ -89,7 +128,9 @@ impl Lane {
 
     /// Adds pieces known only by their summaries and the cost of a solution.
     pub fn absorb(&mut self, rules: &Rules, tally: LaneSummary) {
-        let cost = tally.sweep.cost(rules);
+        self.refresh(rules);
+        self.positions.merge(tally.positions);
+        let cost = tally.cost(rules);
         self.folded += cost;
         match tally.dock {
             Some(dock) => {
@@ -107,12 +148,12 @@ impl Lane {
             }
         }
         self.count += tally.totals.count();
-        self.segments.merge(rules, &tally.totals);
-        self.histogram.merge(&tally.histogram);
+        self.summaries.merge(rules, &tally.totals, &tally.amounts);
     }
 
     /// Forgets the oldest block but for its cost, and returns how many pieces it had.
     pub fn fold(&mut self, rules: &Rules) -> usize {
+        self.refresh(rules);
         self.settle(rules, Greedy::QUICK);
         let mut block = self.blocks.remove(0);
         block.finish(rules);
@@ -129,6 +170,11 @@ impl Lane {
 
     /// Of a settled lane.
     pub fn gaps(&mut self, rules: &Rules) -> Optima<Gap> {
+        let gaps = self.gaps_without_slack(rules);
+        self.slack.apply(rules, gaps)
+    }
+
+    fn gaps_without_slack(&mut self, rules: &Rules) -> Optima<Gap> {
         let (bound, dock_cost) = (self.bound(rules), self.dock_cost());
         let dock = Gap { bound: self.dock_bound(bound), cost: dock_cost };
         Optima { unlimited: Gap { bound, cost: self.cost().min(dock_cost) }, dock }
@@ -136,7 +182,7 @@ impl Lane {
 
     /// Whether more work on a settled lane may narrow a gap.
     pub fn is_open(&mut self, rules: &Rules) -> bool {
-        let Optima { unlimited, dock } = self.gaps(rules);
+        let Optima { unlimited, dock } = self.gaps_without_slack(rules);
         (!unlimited.is_closed() || !dock.is_closed())
             && (self.wants_histogram() || self.blocks.iter().any(|block| block.stage != Stage::Exhausted))
     }
@@ -154,6 +200,7 @@ impl Lane {
         for block in self.blocks.iter_mut().filter(|block| block.stage == Stage::Prepared) {
             let bound = block.bound(rules);
             let Block { pieces, packing, dock, .. } = block;
+            let rules = rules.for_list(pieces);
             let dock_bound = if is_whole { dock_bound } else { bound };
             docks.extend(dock.as_mut().map(|dock| dock.task(rules, pieces, dock_bound, budget)));
             lists.push(Incumbent::new(rules, pieces, packing, bound, budget));
@@ -183,10 +230,8 @@ impl Lane {
 
     /// Also passes what the lane and its blocks have proven on to each other.
     fn bound(&mut self, rules: &Rules) -> Cost {
-        let mut bound = self.segments.bound(rules);
-        if rules.packs {
-            bound = bound.max(self.rising.bound(rules));
-        }
+        self.refresh(rules);
+        let mut bound = self.summaries.bound(rules);
         for block in &self.blocks {
             bound =
                 bound.max(Proven::new(block.bound(rules), block.pieces.len() as u64).at(rules, self.count));
@@ -218,7 +263,7 @@ impl Lane {
     }
 
     fn solve_histogram(&mut self, rules: &Rules, budget: &Budget) {
-        let (bound, progress) = guard(|| self.histogram.bound(rules, self.cost(), budget))
+        let (bound, progress) = guard(|| self.summaries.solve_histograms(rules, self.cost(), budget))
             .unwrap_or((None, TurnOutcome::Finished));
         if let Some(bound) = bound {
             self.proven.raise(rules, bound, self.count);

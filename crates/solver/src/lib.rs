@@ -10,8 +10,12 @@
 //! The methods are in `heuristic` (solutions), `bound` (bounds), `exact` and `lp` (both, by branch
 //! and price), `smoothing` (both, on lists too long for that) and `dock` (both, with a limit on open bins).
 //!
+//! A problem may have limits beyond size and order. `load` has the resources that a bin can run out
+//! of, `stacking` the rules of `max_lift` and `bears`, and `mix` turns several resources into one for
+//! the methods that know only sizes. A list with no such limit is called plain, and takes shorter paths.
+//!
 //! Two invariants make the result true however the methods behave. A solution counts only once
-//! `packing` has replayed it through the model's rule. A bound is derived in integers: floats only
+//! `replay` has put it to the model's rule. A bound is derived in integers: floats only
 //! suggest where to look.
 #![warn(missing_docs)]
 
@@ -26,16 +30,23 @@ mod heuristic;
 mod history;
 mod incumbent;
 mod lane;
+mod lane_log;
 mod listing;
+mod load;
 mod lp;
 mod methods;
+mod mix;
 mod pace;
 mod packing;
+mod pieces;
+mod replay;
 mod rules;
 mod schedule;
+mod slack;
 mod smoothing;
 mod solution;
 mod solve;
+mod stacking;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -45,5 +56,5 @@ pub use arrival::Arrival;
 pub use budget::Budget;
 pub use history::History;
 pub use solution::{Bounds, Optima, Solution, SolvedBin};
-pub use solve::{solve, solve_lanes};
+pub use solve::{solve, solve_each, solve_lanes};
 pub use tally::Tally;

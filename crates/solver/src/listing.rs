@@ -1,11 +1,12 @@
 //! Turns the packings of lanes into the bins that are reported.
 
 use crate::SolvedBin;
-use crate::packing::{Packing, load};
-use crate::rules::{Cost, Gap, Piece, Rules};
+use crate::packing::Packing;
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Gap, Rules};
 
 /// A solution of one lane, as packings of consecutive stretches of it.
-pub(crate) type Parts<'a> = Vec<(&'a [Piece], &'a Packing)>;
+pub(crate) type Parts<'a> = Vec<(&'a Pieces, &'a Packing)>;
 
 /// Of two solutions of one lane.
 pub(crate) fn cheaper<'a>(one: Parts<'a>, other: Parts<'a>) -> Parts<'a> {
@@ -37,9 +38,12 @@ impl Listing {
         for &(pieces, packing) in parts {
             let positions = positions.split_off(..pieces.len()).unwrap_or_default();
             self.bins.extend(packing.contents().iter().filter_map(|members| {
-                let load = load(pieces, members);
-                let mut excess =
-                    if listed == Listed::All { 0 } else { load.saturating_sub(rules.capacity(load)?) };
+                let load = pieces.load_of(members);
+                let mut excess = if listed == Listed::All {
+                    0
+                } else {
+                    load.size.saturating_sub(rules.kind(load)?.room.size)
+                };
                 let mut items: Vec<usize> = Vec::with_capacity(members.len());
                 for &at in members {
                     match excess.checked_sub(pieces[at as usize].size) {

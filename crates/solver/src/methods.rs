@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::exact::{Rows, SHORT, Tree, branch_and_bound, by_subsets};
+use crate::exact::{MAX_FOR_SUBSETS, Rows, SHORT, Tree, branch_and_bound, by_subsets};
 use crate::heuristic::{Attempt, Balancing, Ejection, Filling, OneBinBetter, polish};
 use crate::incumbent::Incumbent;
 use crate::smoothing::{Ascent, Dive};
@@ -34,11 +34,14 @@ const LEAST_POLISH_PATIENCE: usize = 128;
 /// The tasks for an open list. Different seeds give different searches.
 pub(crate) fn tasks<'a>(list: &'a Incumbent<'_>, seed: u64) -> Vec<Task<'a>> {
     let (rules, count) = (list.rules, list.pieces.len());
-    let stack_height = if rules.stacks { count / list.bins() } else { 0 };
+    let (is_plain, is_ordered) = (rules.is_plain(list.pieces), rules.limits_ranks(list.pieces));
+    let stack_height = if is_ordered || !is_plain { count / list.bins() } else { 0 };
     let many_to_a_bin = stack_height >= MANY_TO_A_BIN;
     let suits_columns = stack_height < TOO_MANY_FOR_COLUMNS || count <= MEDIUM;
     let mut tasks = Vec::new();
-    if suits_columns && let Some(rows) = Rows::new(rules, list.pieces) {
+    // Where ranks do not matter, even a long list may have few rows.
+    let rows = (suits_columns || !is_ordered).then(|| Rows::new(rules, list.pieces)).flatten();
+    if let Some(rows) = rows.filter(|rows| suits_columns || rows.count() <= MEDIUM) {
         // How long a tree takes varies widely with its seed, so a second thread is well spent on another.
         if list.budget.threads() > 1 && !many_to_a_bin && count > SHORT {
             tasks.push(Task::new(Share::Quadruple, branch_and_price(list, rows.clone(), seed)));
@@ -50,16 +53,16 @@ pub(crate) fn tasks<'a>(list: &'a Incumbent<'_>, seed: u64) -> Vec<Task<'a>> {
         }
     }
     let head_start = if tasks.is_empty() { Duration::ZERO } else { HEAD_START };
-    if count <= SHORT {
+    if count <= if is_plain { SHORT } else { MAX_FOR_SUBSETS } {
         tasks.push(Task::new(Share::Double, enumeration(list)));
     }
-    if suits_columns || count > MAX_FOR_ONE_BIN || rules.bins.len() > 1 {
+    if suits_columns || count > MAX_FOR_ONE_BIN || rules.kinds.len() > 1 {
         let share = if many_to_a_bin && count <= MEDIUM { Share::Quarter } else { Share::Single };
         tasks.push(Task::new(share, annealing(list, seed)).delayed(head_start.min(ANNEALING_AFTER)));
     }
     let mut later = Vec::new();
     if (SHORT + 1..=MAX_FOR_ONE_BIN).contains(&count) {
-        let balances = many_to_a_bin && count > MIN_FOR_BALANCING;
+        let balances = many_to_a_bin && count > MIN_FOR_BALANCING && !rules.limits_lifts(list.pieces);
         let tasks_for_goal = if rules.packs { one_bin_tasks::<Ejection> } else { one_bin_tasks::<Filling> };
         later = tasks_for_goal(list, balances, seed);
     }
@@ -67,7 +70,7 @@ pub(crate) fn tasks<'a>(list: &'a Incumbent<'_>, seed: u64) -> Vec<Task<'a>> {
         let mut ascent = None;
         later.push(Task::new(Share::Single, move || ascent.get_or_insert_with(|| Ascent::new(list)).turn()));
     }
-    if many_to_a_bin && (SHORT + 1..=MEDIUM).contains(&count) {
+    if is_plain && many_to_a_bin && (SHORT + 1..=MEDIUM).contains(&count) {
         let mut dive = Dive::new(list, seed);
         later.push(Task::new(Share::Quadruple, move || dive.turn()));
     }
@@ -130,14 +133,15 @@ fn branch_and_price<'a>(list: &'a Incumbent<'_>, rows: Rows, seed: u64) -> impl 
     }
 }
 
-/// Plain branch and bound with twice the nodes each turn.
+/// Plain branch and bound with twice the nodes each turn, and later the program over subsets.
 fn enumeration<'a>(list: &'a Incumbent<'_>) -> impl FnMut() -> TurnOutcome + 'a {
     let (begun, mut nodes) = (Instant::now(), 1000_u64);
     let Incumbent { rules, pieces, budget, .. } = list;
     move || {
         nodes = nodes.saturating_mul(2);
         let optimum = list.improve(|packing| {
-            let proven = branch_and_bound(rules, pieces, packing, list.bound(), nodes, budget)
+            let proven = rules.is_plain(pieces)
+                && branch_and_bound(rules, pieces, packing, list.bound(), nodes, budget)
                 || begun.elapsed() > SUBSETS_AFTER && by_subsets(rules, pieces, packing, budget);
             proven.then(|| packing.cost())
         });

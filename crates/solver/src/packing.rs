@@ -3,7 +3,9 @@
 use stowd_model::Bin;
 
 use crate::guard::guard;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::{Piece, Pieces};
+use crate::replay;
+use crate::rules::{Cost, Rules};
 
 /// The bin of every piece of a list. When covering, some bins fall short and some have pieces to spare.
 #[derive(Clone, Debug, Default)]
@@ -17,47 +19,39 @@ impl Packing {
     /// Replays an assignment through the engine's rules; `None` if they refuse it.
     ///
     /// Bins may have any small numbers, and are renumbered in order of opening.
-    pub fn check(rules: &Rules, pieces: &[Piece], mut bin_of: Vec<u32>) -> Option<Self> {
+    pub fn check(rules: &Rules, pieces: &Pieces, mut bin_of: Vec<u32>) -> Option<Self> {
         if bin_of.len() != pieces.len() {
             return None;
         }
         let mut numbers = vec![u32::MAX; bin_of.iter().max().map_or(0, |&last| last as usize + 1)];
-        let mut loads: Vec<u64> = Vec::new();
-        for (bin, piece) in bin_of.iter_mut().zip(pieces) {
+        let mut bins = 0;
+        for bin in &mut bin_of {
             let number = &mut numbers[*bin as usize];
             if *number == u32::MAX {
-                *number = loads.len() as u32;
-                loads.push(0);
+                (*number, bins) = (bins, bins + 1);
             }
             *bin = *number;
-            loads[*bin as usize] = loads[*bin as usize].saturating_add(piece.size);
         }
-        let mut bins: Vec<Bin> = loads.iter().map(|&load| Bin::empty(rules.bin_size(load))).collect();
-        for (&bin, &piece) in bin_of.iter().zip(pieces) {
-            let bin = &mut bins[bin as usize];
-            if rules.problem.accepts(bin, piece.into()) {
-                bin.add(piece.into());
-            } else if rules.packs || !bin.is_complete() || piece.rank > bin.top.nanos() {
-                return None;
-            }
-        }
-        let counted = bins.iter().filter(|bin| rules.problem.counts(bin));
-        let cost = counted.map(|bin| rules.signed(bin.capacity.nanos())).sum();
-        Some(Self { bin_of, bins: bins.len() as u32, cost })
+        let packing = Self { bin_of, bins, cost: 0 };
+        let cost = match rules.is_plain(pieces) {
+            true => replay::plain(rules, pieces, &packing.bin_of, packing.bins()),
+            false => replay::with_limits(rules, pieces, &packing.contents()),
+        }?;
+        Some(Self { cost, ..packing })
     }
 
     /// Every piece in a bin of its own, which is always legal.
-    pub fn singly(rules: &Rules, pieces: &[Piece]) -> Self {
+    pub fn singly(rules: &Rules, pieces: &Pieces) -> Self {
         let bins = pieces.len() as u32;
         Self {
             bin_of: (0..bins).collect(),
             bins,
-            cost: pieces.iter().map(|piece| rules.cost(piece.size)).sum(),
+            cost: (0..pieces.len()).map(|at| rules.bin_cost(pieces.load(at))).sum(),
         }
     }
 
     /// What a greedy method assigns, or should that fail, every piece in a bin of its own.
-    pub fn greedy(rules: &Rules, pieces: &[Piece], assign: impl FnOnce() -> Vec<u32>) -> Self {
+    pub fn greedy(rules: &Rules, pieces: &Pieces, assign: impl FnOnce() -> Vec<u32>) -> Self {
         let checked = guard(|| Self::check(rules, pieces, assign())).flatten();
         debug_assert!(checked.is_some(), "a greedy method proposed an illegal solution");
         checked.unwrap_or_else(|| Self::singly(rules, pieces))
@@ -65,12 +59,12 @@ impl Packing {
 
     /// The same packing with no piece to spare, for a dock, where each must go into a bin that is
     /// not yet covered. What came after a bin was covered goes into new bins on the same position.
-    pub fn without_spare_pieces(mut self, rules: &Rules, pieces: &[Piece]) -> Self {
+    pub fn without_spare_pieces(mut self, rules: &Rules, pieces: &Pieces) -> Self {
         loop {
             let mut bin_of = self.bin_of.clone();
             let mut unused_number = self.bins;
             for members in self.contents().iter() {
-                let mut bin = Bin::empty(rules.bin_size(load(pieces, members)));
+                let mut bin = Bin::empty(rules.bin_size(pieces.load_of(members)));
                 let mut number = bin_of[members[0] as usize];
                 for &at in members {
                     if bin.is_complete() {
@@ -87,6 +81,11 @@ impl Packing {
                 None => return self,
             }
         }
+    }
+
+    /// The same packing without one piece, given the pieces that are left.
+    pub fn without(&self, rules: &Rules, left: &Pieces, position: usize) -> Self {
+        Self::greedy(rules, left, || [&self.bin_of[..position], &self.bin_of[position + 1..]].concat())
     }
 
     pub fn cost(&self) -> Cost {
@@ -110,7 +109,7 @@ impl Packing {
     }
 
     /// Takes an assignment of the same pieces in place of this one if it is legal and no worse.
-    pub fn offer(&mut self, rules: &Rules, pieces: &[Piece], bin_of: Vec<u32>) {
+    pub fn offer(&mut self, rules: &Rules, pieces: &Pieces, bin_of: Vec<u32>) {
         let checked = Self::check(rules, pieces, bin_of);
         debug_assert!(checked.is_some(), "a method proposed an illegal solution");
         checked.into_iter().for_each(|other| self.take_if_no_worse(other));

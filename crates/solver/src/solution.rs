@@ -4,7 +4,8 @@ use stowd_model::Size;
 
 /// An interval that holds the optimum.
 ///
-/// Both ends are totals of bin sizes in billionths; `Problem::value` turns one into a value.
+/// Both ends are totals of the bins' costs in billionths, which are their sizes unless costs are set.
+/// `Problem::value` turns one into a value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Bounds {

@@ -12,7 +12,8 @@ use crate::heuristic::{Policy, first_fit_in_time};
 use crate::lane::Lane;
 use crate::listing::{Listed, Listing, Parts, cheaper};
 use crate::packing::Packing;
-use crate::rules::{Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::Rules;
 use crate::{Arrival, Budget, Optima, Solution, dock, schedule};
 
 /// The time set aside for each item: to place it if the budget ends before that, and to list it.
@@ -25,17 +26,26 @@ const RESERVE: Duration = Duration::from_nanos(150);
 /// problem does not admit are left out. Runs on the calling thread, unless the budget is
 /// [for all cores](Budget::on_all_cores).
 pub fn solve(problem: &Problem, items: &[Item], budget: &Budget) -> Solution {
-    solve_each(problem, items.len(), |at| items[at].into(), budget).unlimited
+    solve_each(
+        problem,
+        items.len(),
+        |at| Arrival { max_lift: problem.max_lift(), ..items[at].into() },
+        budget,
+    )
+    .unlimited
 }
 
 /// Like [`solve`], for items in lanes and with limits on open bins. The lanes share the budget.
+/// Each arrival's `max_lift` counts in place of the problem's.
 ///
 /// If no item has a limit, the dock's solution has the bounds of the other and lists no bins.
 pub fn solve_lanes(problem: &Problem, arrivals: &[Arrival], budget: &Budget) -> Optima<Solution> {
     solve_each(problem, arrivals.len(), |at| arrivals[at], budget)
 }
 
-fn solve_each(
+/// Like [`solve_lanes`], for `count` arrivals that the caller keeps in a form of its own. `arrival`
+/// gives the one at a position, and may be asked more than once.
+pub fn solve_each(
     problem: &Problem,
     count: usize,
     arrival: impl Fn(usize) -> Arrival,
@@ -47,14 +57,14 @@ fn solve_each(
     let (mut places, mut lanes, mut positions) = (BTreeMap::new(), Vec::new(), Vec::new());
     let mut is_limited = false;
     for at in 0..count {
-        let Arrival { lane, max_open, item, .. } = arrival(at);
+        let Arrival { lane, max_open, max_lift, item } = arrival(at);
         let Some(piece) = rules.piece(item) else { continue };
         let place = *places.entry(lane).or_insert_with(|| {
             lanes.push(Lane::default());
             positions.push(Vec::new());
             lanes.len() - 1
         });
-        lanes[place].push(rules, piece, max_open);
+        lanes[place].push(rules, piece, rules.extras(item, max_lift), max_open);
         positions[place].push(at);
         is_limited |= max_open.is_some();
     }
@@ -72,7 +82,7 @@ fn solve_each(
         listings.unlimited.gap.bound += gaps.unlimited.bound;
         listings.dock.gap.bound += gaps.dock.bound;
         let by_blocks = |packing: fn(&Block) -> &Packing| {
-            Vec::from_iter(lane.blocks.iter().map(|block| (&block.pieces[..], packing(block))))
+            Vec::from_iter(lane.blocks.iter().map(|block| (&block.pieces, packing(block))))
         };
         let mut parts =
             Optima { unlimited: by_blocks(|block| &block.packing), dock: by_blocks(Block::dock_packing) };
@@ -87,7 +97,7 @@ fn solve_each(
             continue;
         }
         let split =
-            |&(pieces, packing): &(&[Piece], &Packing)| packing.clone().without_spare_pieces(rules, pieces);
+            |&(pieces, packing): &(&Pieces, &Packing)| packing.clone().without_spare_pieces(rules, pieces);
         let split: Vec<Packing> = parts.dock.iter().map(split).collect();
         let dock: Parts = parts.dock.iter().map(|&(pieces, _)| pieces).zip(&split).collect();
         listings.dock.add(rules, &dock, positions, Listed::All);
@@ -106,7 +116,7 @@ fn solve_each(
 
 /// First fit over a lane of several blocks. Its bins cross their ends, so it may beat their solutions.
 struct WholeLane {
-    pieces: Vec<Piece>,
+    pieces: Pieces,
     packing: Packing,
     dock_packing: Option<Packing>,
 }
@@ -127,8 +137,8 @@ fn start(
         block.settle(rules, Greedy::Sweep(if budget.is_spent() { Policy::HURRIED } else { Policy::QUICK }));
     });
     (!budget.is_spent()).then_some(())?;
-    let pieces = Vec::from_iter(lane.blocks.iter().flat_map(|block| block.pieces.iter().copied()));
-    let packing = Packing::check(rules, &pieces, first_fit_in_time(rules, &pieces, budget)?)?;
+    let pieces = Pieces::from_iter(lane.blocks.iter().flat_map(|block| block.pieces.each()));
+    let packing = Packing::check(rules, &pieces, first_fit_in_time(rules, &pieces, None, budget)?)?;
     let limits = limits.filter(|_| !budget.is_spent());
     let dock_packing = limits.map(|limits| dock::by_first_fit(rules, &pieces, limits));
     Some(WholeLane { pieces, packing, dock_packing })

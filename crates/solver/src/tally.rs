@@ -4,15 +4,18 @@ use std::num::NonZeroU32;
 
 use stowd_model::Problem;
 
-use crate::Arrival;
-use crate::bound::{Histogram, Totals};
+use crate::bound::{Amounts, Totals};
 use crate::dock::Tops;
 use crate::heuristic::{FirstFit, Policy, Sweep};
-use crate::rules::{Cost, Gap, Piece, Rules};
+use crate::load::Load;
+use crate::pieces::{ANY_LIFT, Extras, Piece};
+use crate::rules::{Cost, Gap, Rules};
+use crate::slack::{PositionRange, Slack};
+use crate::{Arrival, Optima};
 
 /// Lanes numbered from here up are only counted, which keeps the bounds valid but wide.
 pub(crate) const MAX_LANES: usize = 1 << 14;
-/// The most positions that a summary's solution for a dock uses.
+/// The most positions that a summary's first fit uses.
 const MAX_POSITIONS: NonZeroU32 = NonZeroU32::new(128).unwrap();
 
 /// A summary of a run of items in bounded memory, for [`History::absorb`](crate::History::absorb).
@@ -22,22 +25,71 @@ pub struct Tally {
     pub(crate) rules: Rules,
     pub(crate) lanes: Vec<Option<Box<LaneSummary>>>,
     pub(crate) extra_lanes: ExtraLanes,
+    /// The items that it was given, admitted or not.
+    pub(crate) given: u64,
 }
 
 pub(crate) struct LaneSummary {
     pub totals: Totals,
-    pub histogram: Histogram,
-    pub sweep: Sweep,
+    pub amounts: Amounts,
+    pub positions: PositionRange,
+    /// The solution is the sweep's up to the first piece that has a limit, and first fit's from there on.
+    sweep: Sweep,
+    first_fit: Option<Box<FirstFit>>,
     /// From the first piece that has come with a limit on open bins.
     pub dock: Option<DockSummary>,
 }
 
 pub(crate) struct DockSummary {
-    /// Of the sweep over the pieces before that one.
+    /// Of the pieces before that one.
     earlier_cost: Cost,
     first_fit: FirstFit,
     /// If that bound applies to the problem.
     pub tops: Option<Tops>,
+}
+
+impl LaneSummary {
+    fn new(rules: &Rules) -> Self {
+        let (totals, amounts, positions) = Default::default();
+        Self {
+            totals,
+            amounts,
+            positions,
+            sweep: Sweep::new(rules, Policy::NARROW),
+            first_fit: None,
+            dock: None,
+        }
+    }
+
+    pub fn cost(&self, rules: &Rules) -> Cost {
+        self.sweep.cost(rules) + self.first_fit.as_ref().map_or(0, |first_fit| first_fit.cost(rules))
+    }
+
+    #[inline]
+    fn add(&mut self, rules: &Rules, piece: Piece, extras: Extras, max_open: Option<NonZeroU32>) {
+        let first_fit = || FirstFit::new(rules, true, 0);
+        if max_open.is_some() && self.dock.is_none() {
+            self.dock =
+                Some(DockSummary { earlier_cost: self.cost(rules), first_fit: first_fit(), tops: None });
+        }
+        if let Some(dock) = &mut self.dock {
+            let positions = max_open.unwrap_or(MAX_POSITIONS).min(MAX_POSITIONS);
+            dock.first_fit.place(rules, piece, extras, Some(positions));
+            if Tops::applies(rules, extras) {
+                dock.tops.get_or_insert_with(|| Tops::after(0));
+            }
+            dock.tops.iter_mut().for_each(|tops| tops.add(rules, piece, extras, max_open));
+        }
+        self.totals.add(rules, piece.size);
+        self.amounts.add(rules, piece, extras);
+        self.positions.add(max_open);
+        if rules.limited || extras.max_lift != ANY_LIFT || self.first_fit.is_some() {
+            let first_fit = self.first_fit.get_or_insert_with(|| Box::new(first_fit()));
+            first_fit.place(rules, piece, extras, Some(MAX_POSITIONS));
+        } else {
+            self.sweep.place(rules, piece);
+        }
+    }
 }
 
 impl DockSummary {
@@ -51,12 +103,18 @@ impl DockSummary {
 pub(crate) struct ExtraLanes {
     totals: Totals,
     cost: Cost,
+    slack: Slack,
 }
 
 impl ExtraLanes {
-    pub fn add(&mut self, rules: &Rules, piece: Piece) {
-        self.totals.add(rules, piece.size);
-        self.cost += rules.cost(piece.size);
+    pub fn add(&mut self, rules: &Rules, load: Load) {
+        self.totals.add(rules, load.size);
+        self.cost += rules.bin_cost(load);
+    }
+
+    pub fn remove(&mut self, rules: &Rules, load: Load) {
+        self.slack.widen_bounds(rules, load, PositionRange::ANY);
+        self.slack.widen_costs(rules);
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -64,49 +122,32 @@ impl ExtraLanes {
         self.cost += other.cost;
     }
 
-    pub fn gap(&self, rules: &Rules) -> Gap {
-        Gap { bound: self.totals.bound(rules), cost: self.cost }
+    pub fn gaps(&self, rules: &Rules) -> Optima<Gap> {
+        let gap = Gap { bound: self.totals.bound(rules), cost: self.cost };
+        self.slack.apply(rules, Optima { unlimited: gap, dock: gap })
     }
 }
 
 impl Tally {
     /// An empty summary.
     pub fn new(problem: &Problem) -> Self {
-        Self { rules: Rules::new(problem), lanes: Vec::new(), extra_lanes: ExtraLanes::default() }
+        Self { rules: Rules::new(problem), lanes: Vec::new(), extra_lanes: ExtraLanes::default(), given: 0 }
     }
 
     /// Adds the next item, unless the problem does not admit it.
-    pub fn add(&mut self, Arrival { lane, max_open, item, .. }: Arrival) {
+    pub fn add(&mut self, Arrival { lane, max_open, max_lift, item }: Arrival) {
+        self.given += 1;
         let (rules, lane) = (&self.rules, lane as usize);
         let Some(piece) = rules.piece(item) else { return };
+        let extras = rules.extras(item, max_lift);
         if lane >= MAX_LANES {
-            return self.extra_lanes.add(rules, piece);
+            return self.extra_lanes.add(rules, piece.load(extras));
         }
         if lane >= self.lanes.len() {
             self.lanes.resize_with(lane + 1, || None);
         }
-        let lane = self.lanes[lane].get_or_insert_with(|| {
-            let sweep = Sweep::new(rules, Policy::NARROW);
-            Box::new(LaneSummary {
-                totals: Totals::default(),
-                histogram: Histogram::default(),
-                sweep,
-                dock: None,
-            })
-        });
-        if max_open.is_some() && lane.dock.is_none() {
-            lane.dock = Some(DockSummary {
-                earlier_cost: lane.sweep.cost(rules),
-                first_fit: FirstFit::new(rules, rules.stacks),
-                tops: (rules.packs && rules.stacks).then(|| Tops::after(0)),
-            });
-        }
-        if let Some(dock) = &mut lane.dock {
-            dock.first_fit.place(rules, piece, Some(max_open.unwrap_or(MAX_POSITIONS).min(MAX_POSITIONS)));
-            dock.tops.iter_mut().for_each(|tops| tops.add(rules, piece, max_open));
-        }
-        lane.totals.add(rules, piece.size);
-        lane.histogram.add(rules, piece.size);
-        lane.sweep.place(rules, piece);
+        self.lanes[lane]
+            .get_or_insert_with(|| Box::new(LaneSummary::new(rules)))
+            .add(rules, piece, extras, max_open);
     }
 }

@@ -38,8 +38,8 @@ impl Case {
         let solution = solve(&self.problem, &self.items, &Budget::new(limit).on_all_cores());
         let seconds = start.elapsed().as_secs_f64();
         let bins = solution.bins.iter().map(|bin| (bin.capacity, &bin.items[..]));
-        let total =
-            audit::total(&self.problem, &self.items, bins).map_err(|why| format!("{}: {why}", self.name))?;
+        let total = audit::total(&self.problem, &self.entries(), bins)
+            .map_err(|why| format!("{}: {why}", self.name))?;
         let bounds = solution.bounds;
         let (low, high) = (self.problem.value(bounds.low), self.problem.value(bounds.high));
         let claimed = if self.problem.goal() == Goal::Pack { bounds.high } else { bounds.low };
@@ -62,12 +62,16 @@ impl Case {
         let solution = solve_lanes(&self.problem, &arrivals, &Budget::new(limit).on_all_cores()).dock;
         let bins = solution.bins.iter().map(|bin| (bin.capacity, &bin.items[..]));
         let limits: Vec<_> = arrivals.iter().map(|arrival| arrival.max_open).collect();
-        let total = audit::dock_total(&self.problem, &self.items, &limits, bins)?;
+        let total = audit::dock_total(&self.problem, &self.entries(), &limits, bins)?;
         let Bounds { low, high, .. } = solution.bounds;
         if total != if self.problem.goal() == Goal::Pack { high } else { low } || low > high {
             return Err(format!("{}: {} is wrong", self.name, self.interval(solution.bounds)).into());
         }
         Ok(solution.bounds)
+    }
+
+    fn entries(&self) -> Vec<audit::Entry> {
+        self.items.iter().map(|&item| (item, self.problem.max_lift())).collect()
     }
 
     pub fn interval(&self, bounds: Bounds) -> String {

@@ -8,14 +8,14 @@ use serde_json::Value;
 use crate::Outcome;
 use crate::case::{LIMIT, read_cases, read_text};
 
-pub fn compare(data: &Path) -> Outcome {
+pub fn compare(folder: &Path) -> Outcome {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/solver/cp_sat.py");
     let probe = Command::new("python3").args(["-c", "import ortools"]).output();
     if !probe.is_ok_and(|output| output.status.success()) {
         println!("skipped: needs python3 with the ortools package");
         return Ok(());
     }
-    let path = data.join("cases/medium.jsonl");
+    let path = folder.join("medium.jsonl");
     let (mut ours, mut theirs, mut speedups) = (0, 0, Vec::new());
     let cases = read_cases(&path)?;
     for (case, line) in cases.iter().zip(read_text(&path)?.lines()) {

@@ -31,17 +31,17 @@ fn prove(title: &str, cases: impl IntoIterator<Item = Outcome<Case>>, limit: Dur
     Ok(())
 }
 
-pub fn small(data: &Path) -> Outcome {
-    prove("small.jsonl", read_cases(&data.join("cases/small.jsonl"))?.into_iter().map(Ok), LIMIT)
+pub fn small(cases: &Path) -> Outcome {
+    prove("small.jsonl", read_cases(&cases.join("small.jsonl"))?.into_iter().map(Ok), LIMIT)
 }
 
-pub fn medium(data: &Path) -> Outcome {
-    prove("medium.jsonl", read_cases(&data.join("cases/medium.jsonl"))?.into_iter().map(Ok), LIMIT)
+pub fn medium(cases: &Path) -> Outcome {
+    prove("medium.jsonl", read_cases(&cases.join("medium.jsonl"))?.into_iter().map(Ok), LIMIT)
 }
 
 pub fn or3(data: &Path) -> Outcome {
     let read = |number| {
-        let items = read_sizes(&data.join(format!("data/or3/u500_{number:02}.txt")))?;
+        let items = read_sizes(&data.join(format!("or3/u500_{number:02}.txt")))?;
         Case::new("or3", Goal::Pack, Order::Free, &[size(OR.bin)], items)
     };
     prove("or3", (0..20).map(read), LIMIT)
@@ -49,7 +49,7 @@ pub fn or3(data: &Path) -> Outcome {
 
 /// Each file has the number of items, the bin size, and the sizes.
 pub fn hard28(data: &Path) -> Outcome {
-    let entries = std::fs::read_dir(data.join("data/hard28"))?;
+    let entries = std::fs::read_dir(data.join("hard28"))?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Outcome<Vec<_>>>()?;
     paths.sort();
     let read = |path: std::path::PathBuf| {

@@ -1,10 +1,12 @@
-//! The solver's benchmarks: `cargo bench -p stowd-solver -- [--data FOLDER] [PART]...`.
+//! The solver's benchmarks: `cargo bench -p stowd-solver -- [--data FOLDER] [--cases FOLDER] [PART]...`.
 
 mod case;
 mod cp_sat;
 mod exact;
 mod generate;
+mod limits;
 mod long;
+mod packing_solver;
 mod running;
 mod shifts;
 
@@ -19,13 +21,15 @@ enum Part {
     Generated(fn() -> Outcome),
     /// Reads the folder of data.
     Read(fn(&Path) -> Outcome),
+    /// Reads the folder of instances with known optima.
+    Cases(fn(&Path) -> Outcome),
 }
 
 const PARTS: &[(&str, Part)] = &[
     // First, because it reports the memory of the whole process.
     ("endless", Part::Generated(running::endless)),
-    ("small", Part::Read(exact::small)),
-    ("medium", Part::Read(exact::medium)),
+    ("small", Part::Cases(exact::small)),
+    ("medium", Part::Cases(exact::medium)),
     ("or3", Part::Read(exact::or3)),
     ("hard28", Part::Read(exact::hard28)),
     ("conveyor", Part::Generated(exact::conveyor)),
@@ -33,6 +37,12 @@ const PARTS: &[(&str, Part)] = &[
     ("shift-cover", Part::Read(shifts::cover)),
     ("shift-daemon", Part::Read(shifts::daemon)),
     ("dock", Part::Read(shifts::dock)),
+    ("pallets-short", Part::Read(limits::short)),
+    ("pallets", Part::Read(limits::long)),
+    ("pallets-more", Part::Read(limits::long_with_more_limits)),
+    ("lift-short", Part::Read(limits::lifting_short)),
+    ("lift", Part::Read(limits::lifting)),
+    ("dock-limits", Part::Read(limits::dock)),
     ("olist", Part::Read(long::olist)),
     ("tiny", Part::Generated(exact::tiny)),
     ("variable", Part::Generated(exact::variable)),
@@ -43,7 +53,9 @@ const PARTS: &[(&str, Part)] = &[
     ("million", Part::Generated(long::million)),
     ("shapes", Part::Generated(long::shapes)),
     ("deadline", Part::Generated(running::deadline)),
-    ("cp-sat", Part::Read(cp_sat::compare)),
+    ("cp-sat", Part::Cases(cp_sat::compare)),
+    ("packingsolver-100", Part::Read(packing_solver::short)),
+    ("packingsolver-1000", Part::Read(packing_solver::long)),
 ];
 
 fn main() -> ExitCode {
@@ -57,12 +69,13 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Outcome {
-    let (mut data, mut chosen, mut benching) = (None, Vec::new(), false);
+    let (mut data, mut cases, mut chosen, mut benching) = (None, None, Vec::new(), false);
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--bench" => benching = true,
             "--data" => data = Some(PathBuf::from(arguments.next().ok_or("--data needs a folder")?)),
+            "--cases" => cases = Some(PathBuf::from(arguments.next().ok_or("--cases needs a folder")?)),
             _ => chosen.push(argument),
         }
     }
@@ -75,16 +88,18 @@ fn run() -> Outcome {
         return Err(format!("no part {unknown:?}; there are {}", names.join(", ")).into());
     }
     // Cargo runs a benchmark in its package; a relative folder is meant from the workspace.
-    let data = data.map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(folder));
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let [data, cases] = [data, cases].map(|folder| folder.map(|folder| workspace.join(folder)));
     for (name, part) in
         PARTS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|one| one == name))
     {
         println!("== {name}");
         let start = Instant::now();
-        match (part, &data) {
-            (Part::Generated(run), _) => run()?,
-            (Part::Read(run), Some(folder)) => run(folder)?,
-            (Part::Read(_), None) => println!("skipped: give the folder of data with --data FOLDER"),
+        match (part, &data, &cases) {
+            (Part::Generated(run), ..) => run()?,
+            (Part::Read(run), Some(folder), _) | (Part::Cases(run), _, Some(folder)) => run(folder)?,
+            (Part::Read(_), ..) => println!("skipped: give the folder of data with --data FOLDER"),
+            (Part::Cases(_), ..) => println!("skipped: give the folder of instances with --cases FOLDER"),
         }
         println!("({:.1} s)", start.elapsed().as_secs_f64());
     }

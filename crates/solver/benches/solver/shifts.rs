@@ -16,7 +16,7 @@ const SLICES: usize = 10;
 const BINS: [f64; 2] = [40_500.0, 100_000.0];
 
 pub fn olist_weights(data: &Path) -> Outcome<Vec<Item>> {
-    read_column(&data.join("data/olist_products_dataset.csv"), "product_weight_g")
+    read_column(&data.join("olist_products_dataset.csv"), "product_weight_g")
 }
 
 /// Evenly spaced over the file, each with a larger bin than the last.
@@ -31,12 +31,15 @@ fn slices(weights: &[Item], goal: Goal, length: usize) -> Outcome<Vec<Case>> {
 }
 
 /// Prints every interval, and the median and worst width of those that are more than a bin wide.
-fn report(title: &str, results: impl Iterator<Item = Outcome<(Problem, Bounds)>>) -> Outcome {
+pub fn report(title: &str, results: impl Iterator<Item = Outcome<(Problem, Bounds)>>) -> Outcome {
     let results: Vec<(Problem, Bounds)> = results.collect::<Outcome<_>>()?;
     let ends =
         |(problem, bounds): &(Problem, Bounds)| (problem.value(bounds.low), problem.value(bounds.high));
-    let intervals: Vec<String> =
-        results.iter().map(ends).map(|(low, high)| format!("{low}-{high}")).collect();
+    let intervals: Vec<String> = results
+        .iter()
+        .map(ends)
+        .map(|(low, high)| format!("{}-{}", (low * 100.0).round() / 100.0, (high * 100.0).round() / 100.0))
+        .collect();
     let mut widths: Vec<f64> = results.iter().map(|&(_, bounds)| width(bounds)).collect();
     widths.sort_by(f64::total_cmp);
     let wider = results.iter().filter(|result| ends(result).1 - ends(result).0 > 1.0);
@@ -105,7 +108,7 @@ pub fn dock(data: &Path) -> Outcome {
     }
     for &goal in Goal::ALL {
         let read = |number| {
-            let items = read_sizes(&data.join(format!("data/weibull5k/test_{number}.txt")))?;
+            let items = read_sizes(&data.join(format!("weibull5k/test_{number}.txt")))?;
             solve((Case::new(WEIBULL.name, goal, Order::Stack, &[size(WEIBULL.bin)], items)?, &8))
         };
         report(&format!("{goal} weibull5k, 8 open"), (0..5).map(read))?;

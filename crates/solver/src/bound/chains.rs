@@ -1,26 +1,35 @@
 //! The waste that the stacking rule forces on pieces with too little to stack with.
 
-use crate::rules::{Cost, Piece, Rules, levels};
+use crate::pieces::{Pieces, levels};
+use crate::rules::{Cost, Rules};
 
-/// A bound for a whole list under `stack`, from the heaviest stack that each piece can be in.
+/// A bound for a whole list, from the heaviest stack that each piece can be in. `None` if it does not apply.
 ///
 /// Covering: a piece whose heaviest stack is short of every bin is of no use. Packing: its bin has
 /// that much room to spare, and pieces of rising rank are in different bins, so theirs adds up.
-pub(crate) fn by_chains(rules: &Rules, pieces: &[Piece]) -> Cost {
+///
+/// Under `max_lift` a bin's pieces can be dealt into one stack more than may be lifted, which gives a
+/// bound for covering.
+pub(crate) fn by_chains(rules: &Rules, pieces: &Pieces) -> Option<Cost> {
+    let other_stacks = if rules.stacks { 0 } else { pieces.common_lift().filter(|_| !rules.packs)? };
     let (levels, _) = levels(pieces);
     let (count, size) = (pieces.len(), |at: usize| pieces[at].size);
     let below = heaviest(count, (0..count).map(|at| (count - 1 - levels[at], size(at))), false);
     let above = heaviest(count, (0..count).rev().map(|at| (levels[at], size(at))), false);
+    let others = below.iter().max()?.saturating_mul(other_stacks.into());
     let short = |at: usize| {
-        rules.smallest().saturating_sub(below[at].saturating_add(above[count - 1 - at] - size(at)))
+        rules
+            .smallest()
+            .saturating_sub(others)
+            .saturating_sub(below[at].saturating_add(above[count - 1 - at] - size(at)))
     };
     let volume: Cost =
         (0..count).filter(|&at| rules.packs || short(at) == 0).map(|at| Cost::from(size(at))).sum();
     if !rules.packs {
-        return rules.round(-volume);
+        return Some(rules.round(-volume));
     }
     let spare = heaviest(count, (0..count).map(|at| (levels[at], short(at))), true).into_iter().max();
-    rules.round(volume + Cost::from(spare.unwrap_or(0)))
+    Some(rules.round(rules.cost_of_volume(volume + Cost::from(spare?))))
 }
 
 /// For each key and weight, the heaviest subsequence that ends there and whose keys, all below

@@ -2,7 +2,8 @@
 
 use crate::Budget;
 use crate::lp::{Model, Pricer, Relaxation, Start};
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Piece;
+use crate::rules::{Cost, Rules};
 use crate::turns::TurnOutcome;
 
 /// Steps to the largest bin. Its halves, thirds, and so on to sixths, fall on class boundaries.

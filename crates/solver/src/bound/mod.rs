@@ -6,19 +6,28 @@
 //! | [`Rising`], [`Segments`] | Pieces that the order keeps apart | A summary |
 //! | [`Histogram`] | Which sizes fit together, without the order | A summary |
 //! | [`by_chains`] | The heaviest stack that each piece can be in | The list |
+//! | [`Resources`] | Weight and count as size is seen, and all three against the costs | A summary |
+//! | [`by_bearing`] | Pieces that cannot carry each other | The list |
 
+mod bearing;
 mod chains;
 mod histogram;
+mod resources;
 mod rising;
 mod segments;
+mod summaries;
 mod totals;
 
+pub(crate) use bearing::by_bearing;
 pub(crate) use chains::by_chains;
 pub(crate) use histogram::Histogram;
+pub(crate) use resources::Resources;
 pub(crate) use rising::Rising;
 pub(crate) use segments::Segments;
+pub(crate) use summaries::{Amounts, Summaries};
 pub(crate) use totals::Totals;
 
+use crate::load::Load;
 use crate::rules::{Cost, Rules};
 
 /// A bound proven for a list when it had `count` pieces.
@@ -37,6 +46,12 @@ impl Proven {
     pub fn at(self, rules: &Rules, count: u64) -> Cost {
         let added = if rules.packs { 0 } else { count - self.count };
         self.bound - Cost::from(added) * Cost::from(rules.largest())
+    }
+
+    /// Follows the removal of a piece with this load from a list of `count`. A bin of its own would
+    /// make a solution without the piece into one with it.
+    pub fn remove(&mut self, rules: &Rules, load: Load, count: u64) {
+        *self = Self { bound: self.at(rules, count) - rules.bin_cost(load).max(0), count: count - 1 };
     }
 
     /// Takes in a bound for the list at its present length.

@@ -1,5 +1,7 @@
-//! Pieces of strictly rising rank, of which no two share a stack.
+//! Pieces of strictly rising rank, of which no two share a stack. Under `max_lift`, a bin holds
+//! one of them more than may be lifted, at most.
 
+use crate::pieces::{ANY_LIFT, Extras, Piece};
 use crate::rules::{Cost, Rules};
 
 /// The longest strictly rising subsequence, by patience sorting. Past its limit it commits to the
@@ -12,18 +14,23 @@ pub(crate) struct Rising {
     /// The lowest rank that extends the committed part.
     lowest: u64,
     limit: usize,
+    /// The highest `max_lift` of the pieces that it has taken in.
+    max_lift: u32,
 }
 
 impl Rising {
     pub fn new(limit: usize) -> Self {
-        Self { ends: Vec::new(), committed: 0, lowest: 0, limit: limit.max(2) }
+        Self { ends: Vec::new(), committed: 0, lowest: 0, limit: limit.max(2), max_lift: 0 }
     }
 
+    /// Leaves out a piece that may go into a bin whatever its rank.
     #[inline]
-    pub fn add(&mut self, rank: u64) {
-        if rank < self.lowest {
+    pub fn add(&mut self, rules: &Rules, Piece { rank, .. }: Piece, extras: Extras) {
+        let max_lift = if rules.stacks { 0 } else { extras.max_lift };
+        if rank < self.lowest || max_lift == ANY_LIFT {
             return;
         }
+        self.max_lift = self.max_lift.max(max_lift);
         let at = self.ends.partition_point(|&end| end < rank);
         match self.ends.get_mut(at) {
             Some(end) => *end = rank,
@@ -39,6 +46,7 @@ impl Rising {
 
     /// For packing only.
     pub fn bound(&self, rules: &Rules) -> Cost {
-        Cost::from(self.committed + self.ends.len() as u64) * Cost::from(rules.smallest())
+        let bins = (self.committed + self.ends.len() as u64).div_ceil(u64::from(self.max_lift) + 1);
+        Cost::from(bins) * Cost::from(rules.cheapest())
     }
 }

@@ -2,7 +2,8 @@
 //! so the bounds of the parts add up.
 
 use super::Totals;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Piece;
+use crate::rules::{Cost, Rules};
 
 /// Past this many parts the oldest two are kept as one.
 const MAX_PARTS: usize = 8;

@@ -54,13 +54,14 @@ impl Totals {
         }
         let (largest, smallest) = (rules.largest(), rules.smallest());
         let by_count = if rules.packs {
-            self.large_cost.max(Cost::from(self.count.div_ceil(largest / self.least)) * Cost::from(smallest))
+            self.large_cost
+                .max(Cost::from(self.count.div_ceil(largest / self.least)) * Cost::from(rules.cheapest()))
         } else if self.volume < smallest.into() {
             0
         } else {
             let bins = self.large + (self.count - self.large) / smallest.div_ceil(self.most).max(2);
             -Cost::from(bins) * Cost::from(largest)
         };
-        rules.round(rules.signed(self.volume).max(by_count))
+        rules.round(rules.cost_of_volume(self.volume).max(by_count))
     }
 }

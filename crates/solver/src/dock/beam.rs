@@ -5,10 +5,8 @@
 //! by their cost so far less what their open bins are [worth](super::outlook), and the best are kept.
 //! Of children that look alike only the best stays, which leaves room for real alternatives.
 
-use stowd_model::{Bin, Item};
-
-use super::outlook::{Outlook, Uptake};
-use crate::rules::{Piece, Rules};
+use super::open_bin::OpenBin;
+use super::outlook::{Arriving, Outlook};
 
 /// Bins look alike if they have the same top, and their loads are in the same of this many steps.
 const LOAD_STEPS: f32 = 8.0;
@@ -25,8 +23,8 @@ pub(super) struct Move {
 
 /// A position with its bin. An empty bin stands for none.
 #[derive(Clone, Copy)]
-struct Position {
-    bin: Bin,
+struct Position<B> {
+    bin: B,
     cost: f32,
     worth: f32,
     /// Equal for bins that look alike.
@@ -47,30 +45,28 @@ struct Child {
     by: Move,
 }
 
-pub(super) struct Beam<'a> {
-    rules: &'a Rules,
+pub(super) struct Beam<B> {
     states: Vec<State>,
     /// Those of each state in turn.
-    positions: Vec<Position>,
+    positions: Vec<Position<B>>,
     /// The move to each state that was kept, and where those of each piece start.
     moves: Vec<Move>,
     starts: Vec<usize>,
     children: Vec<Child>,
-    next_positions: Vec<Position>,
+    next_positions: Vec<Position<B>>,
     /// By the low bits of a look, the last child that had them.
     seen: Vec<u32>,
 }
 
-impl<'a> Beam<'a> {
+impl<B: OpenBin> Beam<B> {
     /// Starts from one state, given as the bin on each position.
-    pub fn new(rules: &'a Rules, outlook: &Outlook, bins: impl Iterator<Item = Bin>) -> Self {
-        let position = |bin: Bin| Position::new(outlook, bin, outlook.by_rank(&bin));
-        let positions: Vec<Position> = bins.map(position).collect();
+    pub fn new(outlook: &Outlook, bins: impl Iterator<Item = B>) -> Self {
+        let positions: Vec<Position<B>> = bins.map(|bin| Position::new(outlook, bin)).collect();
         let look = positions.iter().fold(0, |look: u32, position| look.wrapping_add(position.look));
         let score = positions.iter().map(|position| position.cost - position.worth).sum();
         let (moves, starts, children, next_positions, seen) = Default::default();
         let states = vec![State { score, look }];
-        Self { rules, states, positions, moves, starts, children, next_positions, seen }
+        Self { states, positions, moves, starts, children, next_positions, seen }
     }
 
     /// How many pieces it has placed.
@@ -79,23 +75,16 @@ impl<'a> Beam<'a> {
     }
 
     /// Places the next piece, and keeps up to `width` states, which is at most 65,536.
-    pub fn advance(&mut self, outlook: &Outlook, piece: Piece, width: usize) {
-        let (item, count) = (Item::from(piece), self.positions.len() / self.states.len());
-        let mut fresh = Bin::empty(self.rules.problem.largest());
-        fresh.add(item);
-        // The piece will be the top of whichever bin it goes into.
-        let by_rank = outlook.by_rank(&fresh);
-        let fresh = Position::new(outlook, fresh, by_rank);
-        let with_item = |mut bin: Bin| {
-            bin.add(item);
-            Position::new(outlook, bin, by_rank)
-        };
+    pub fn advance(&mut self, outlook: &Outlook, next: &Arriving, width: usize) {
+        let count = self.positions.len() / self.states.len();
+        let with_item = |bin: B| Position::new(outlook, bin.with(next));
+        let fresh = with_item(B::EMPTY);
 
         self.children.clear();
         for (parent, (state, positions)) in
             self.states.iter().zip(self.positions.chunks_exact(count)).enumerate()
         {
-            let mut add = |at: usize, new: Position, opens: bool| {
+            let mut add = |at: usize, new: Position<B>, opens: bool| {
                 let old = &positions[at];
                 let score =
                     state.score + old.worth - new.worth + new.cost - if opens { 0.0 } else { old.cost };
@@ -105,7 +94,7 @@ impl<'a> Beam<'a> {
             };
             let mut least = 0;
             for (at, position) in positions.iter().enumerate() {
-                if position.bin.items > 0 && self.rules.problem.accepts(&position.bin, item) {
+                if position.bin.size() > 0 && position.bin.takes(outlook, next) {
                     add(at, with_item(position.bin), false);
                 }
                 least = if position.worth < positions[least].worth { at } else { least };
@@ -176,15 +165,15 @@ fn keep_best(children: &mut Vec<Child>, count: usize) {
     }
 }
 
-impl Position {
+impl<B: OpenBin> Position<B> {
     #[inline]
-    fn new(outlook: &Outlook, bin: Bin, by_rank: Uptake) -> Self {
-        if bin.items == 0 {
+    fn new(outlook: &Outlook, bin: B) -> Self {
+        if bin.size() == 0 {
             return Self { bin, cost: 0.0, worth: 0.0, look: 0 };
         }
-        let (cost, worth) = outlook.cost_and_worth(&bin, by_rank);
-        let step = (bin.load.nanos() as i64 as f32 / bin.capacity.nanos() as i64 as f32 * LOAD_STEPS) as u64;
-        let mixed = (bin.top.nanos() ^ step << 54).wrapping_add(step).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let (cost, worth) = bin.cost_and_worth(outlook);
+        let step = (outlook.share(bin.size()) * LOAD_STEPS) as u64;
+        let mixed = (bin.top() ^ step << 54).wrapping_add(step).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let look = ((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
         Self { bin, cost, worth, look: if worth == 0.0 { 0 } else { look } }
     }

@@ -3,11 +3,11 @@
 use std::num::NonZeroU32;
 use std::ops::Range;
 
-use stowd_model::Bin;
-
 use super::Limits;
 use crate::Budget;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
+use crate::stacking::{ShortBin, ShortList};
 
 /// Longer lists are not tried.
 pub(super) const MAX_PIECES: usize = 24;
@@ -18,7 +18,7 @@ const MAX_NODES: u32 = 1 << 20;
 /// No assignment costs less than the range's start.
 pub(super) fn best(
     rules: &Rules,
-    pieces: &[Piece],
+    pieces: &Pieces,
     limits: &Limits,
     costs: Range<Cost>,
     budget: &Budget,
@@ -27,7 +27,7 @@ pub(super) fn best(
         limits.from(0).take(pieces.len()).map(|limit| limit.map_or(u32::MAX, NonZeroU32::get) - 1).collect();
     let mut search = Enumeration {
         rules,
-        pieces,
+        list: ShortList::new(rules, pieces),
         budget,
         nodes: MAX_NODES,
         costs,
@@ -42,15 +42,15 @@ pub(super) fn best(
 
 struct Enumeration<'a> {
     rules: &'a Rules,
-    pieces: &'a [Piece],
+    list: ShortList<'a>,
     budget: &'a Budget,
     nodes: u32,
     /// Those that are still possible and would be better.
     costs: Range<Cost>,
     /// At each piece, the positions that are free besides that of its own bin.
     free: Vec<u32>,
-    /// Each with its last piece. All have the largest size, and count as the best size for their load.
-    bins: Vec<(Bin, usize)>,
+    /// Each with its last piece. It counts as the best kind for its load.
+    bins: Vec<(ShortBin, usize)>,
     bin_of: Vec<u32>,
     best: Option<Vec<u32>>,
 }
@@ -66,22 +66,20 @@ impl Enumeration<'_> {
         if least.max(self.costs.start) >= self.costs.end {
             return Some(());
         }
-        let Some(&piece) = self.pieces.get(next) else {
+        if next == self.free.len() {
             (self.costs.end, self.best) = (least, Some(self.bin_of.clone()));
             return Some(());
-        };
-        self.bins.push((Bin::empty(self.rules.problem.largest()), next));
+        }
+        self.bins.push((ShortBin::EMPTY, next));
         let new = self.bins.len() - 1;
         for at in 0..=new {
             let before @ (bin, last) = self.bins[at];
             // The bin has had to keep its position while the pieces in between arrived.
             let waited = (last + 1).min(next)..next;
-            if !self.rules.problem.accepts(&bin, piece.into()) || self.free[waited.clone()].contains(&0) {
-                continue;
-            }
+            let is_open = bin.load.size < self.rules.largest() && !self.free[waited.clone()].contains(&0);
+            let Some(with_piece) = is_open.then(|| self.list.add(&bin, next)).flatten() else { continue };
             self.free[waited.clone()].iter_mut().for_each(|free| *free -= 1);
-            self.bins[at].0.add(piece.into());
-            self.bins[at].1 = next;
+            self.bins[at] = (with_piece, next);
             self.bin_of.push(at as u32);
             let unused = if at == new { None } else { self.bins.pop() };
             self.branch()?;
@@ -96,8 +94,8 @@ impl Enumeration<'_> {
 
     /// A further piece never saves a bin, and covers at most one more.
     fn least_cost(&self) -> Cost {
-        let cost: Cost = self.bins.iter().map(|(bin, _)| self.rules.cost(bin.load.nanos())).sum();
-        let to_come = if self.rules.packs { 0 } else { self.pieces.len() - self.bin_of.len() };
+        let cost: Cost = self.bins.iter().map(|(bin, _)| self.rules.bin_cost(bin.load)).sum();
+        let to_come = if self.rules.packs { 0 } else { self.free.len() - self.bin_of.len() };
         cost - to_come as Cost * Cost::from(self.rules.largest())
     }
 }

@@ -20,6 +20,11 @@ impl Limits {
         }
     }
 
+    /// Moves the later limits up for a piece that is gone.
+    pub fn remove(&mut self, position: usize) {
+        self.changes.iter_mut().for_each(|(from, _)| *from -= usize::from(*from > position));
+    }
+
     /// The limit at a position, and the first position at which it no longer holds.
     pub fn at(&self, position: usize) -> (Option<NonZeroU32>, usize) {
         let (before, after) =

@@ -8,7 +8,7 @@
 //!
 //! | Module | Gives |
 //! | --- | --- |
-//! | `tops` | A bound for packing under `stack`, which is tight when positions are scarce |
+//! | `tops` | A bound for packing under `stack` or `max_lift`, which is tight when positions are scarce |
 //! | `enumerate` | The optimum of a short list |
 //! | `beam`, `search` | Solutions of any length |
 //! | `limits` | The check that every solution passes before it counts |
@@ -16,6 +16,7 @@
 mod beam;
 mod enumerate;
 mod limits;
+mod open_bin;
 mod outlook;
 mod search;
 mod tops;
@@ -27,16 +28,19 @@ pub(crate) use tops::Tops;
 #[cfg(test)]
 pub(crate) use {limits::allow, search::by_beam};
 
+use self::open_bin::{LimitedBin, PlainBin};
+use self::search::BeamSchedule;
 use crate::Budget;
 use crate::heuristic::first_fit;
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 use crate::turns::{Share, Task};
 
 /// First fit's solution, given the limit at each piece.
 pub(crate) fn by_first_fit(
     rules: &Rules,
-    pieces: &[Piece],
+    pieces: &Pieces,
     limits: impl Iterator<Item = Option<NonZeroU32>> + Clone,
 ) -> Packing {
     let packing = Packing::greedy(rules, pieces, || first_fit(rules, pieces, limits.clone()));
@@ -76,13 +80,23 @@ impl DockSolution {
         self.limits.set_from(position, limit);
     }
 
-    /// Places the pieces added since the last call in bins of their own, by first fit.
-    pub fn settle(&mut self, rules: &Rules, pieces: &[Piece]) {
-        let placed = self.packing.bin_of().len();
-        if placed < pieces.len() {
-            self.packing.append(&by_first_fit(rules, &pieces[placed..], self.limits.from(placed)));
-            self.optimal = false;
-        }
+    /// The limit at each piece.
+    pub fn max_open(&self) -> impl Iterator<Item = Option<NonZeroU32>> {
+        self.limits.from(0)
+    }
+
+    /// Places the pieces that were added since the last call in bins of their own, by first fit.
+    pub fn settle(&mut self, rules: &Rules, new: &Pieces) {
+        let limits = self.limits.from(self.packing.bin_of().len());
+        self.packing.append(&by_first_fit(rules, new, limits));
+        self.optimal = false;
+    }
+
+    /// Takes a piece out of a settled solution, given those that are left.
+    pub fn remove(&mut self, rules: &Rules, left: &Pieces, position: usize) {
+        self.limits.remove(position);
+        self.packing = self.packing.without(rules, left, position);
+        (self.optimal, self.effort) = Default::default();
     }
 
     /// Takes a solution of the whole block if it keeps to the limits and is no worse.
@@ -93,7 +107,7 @@ impl DockSolution {
     }
 
     /// The quick solutions: first fit over the whole block, and enumeration if it is short.
-    pub fn prepare(&mut self, rules: &Rules, pieces: &[Piece], bound: Cost, budget: &Budget) {
+    pub fn prepare(&mut self, rules: &Rules, pieces: &Pieces, bound: Cost, budget: &Budget) {
         self.offer(&by_first_fit(rules, pieces, self.limits.from(0)));
         if !self.optimal && pieces.len() <= enumerate::MAX_PIECES {
             let (best, complete) =
@@ -107,15 +121,20 @@ impl DockSolution {
     pub fn task<'a>(
         &'a mut self,
         rules: &'a Rules,
-        pieces: &'a [Piece],
+        pieces: &'a Pieces,
         bound: Cost,
         budget: &'a Budget,
     ) -> Task<'a> {
-        let mut search = search::BeamSchedule::new(rules, pieces, bound, budget);
-        Task::new(Share::Double, move || search.turn(self))
+        if rules.is_plain(pieces) {
+            let mut search = BeamSchedule::<PlainBin>::new(rules, pieces, bound, budget);
+            Task::new(Share::Double, move || search.turn(self))
+        } else {
+            let mut search = BeamSchedule::<LimitedBin>::new(rules, pieces, bound, budget);
+            Task::new(Share::Double, move || search.turn(self))
+        }
     }
 
-    fn offer_assignment(&mut self, rules: &Rules, pieces: &[Piece], bin_of: Vec<u32>) {
+    fn offer_assignment(&mut self, rules: &Rules, pieces: &Pieces, bin_of: Vec<u32>) {
         let packing = Packing::check(rules, pieces, bin_of);
         debug_assert!(
             packing.as_ref().is_some_and(|packing| limits::allow(self.limits.from(0), packing)),

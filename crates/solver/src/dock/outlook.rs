@@ -2,12 +2,12 @@
 //!
 //! It is a guess from the share of the list's pieces that the bin would take. Nothing is proven by it.
 
-use stowd_model::Bin;
-
-use crate::rules::{Piece, Rules};
+use crate::load::{COUNT, Load, WEIGHT};
+use crate::pieces::{Extras, Piece, Pieces};
+use crate::rules::Rules;
 
 /// Steps in the tables of sizes and ranks.
-const STEPS: usize = 512;
+pub(super) const STEPS: usize = 512;
 /// When covering, what an open bin's load is worth at best. The rest is lost as excess.
 const USEFUL_LOAD: f32 = 0.9;
 
@@ -36,12 +36,17 @@ impl Valuation {
 
 pub(super) struct Outlook<'a> {
     valuation: Valuation,
-    rules: &'a Rules,
-    /// Evenly spaced quantiles of the ranks.
+    pub rules: &'a Rules,
+    pieces: &'a Pieces,
+    /// Evenly spaced quantiles of the ranks and of the weights.
     ranks: Vec<u64>,
+    weights: Vec<u64>,
+    /// For each number of quantiles that a bin takes.
+    uptakes: Vec<Uptake>,
     /// For each step of room, the share of the pieces that are no larger.
     fitting: Vec<Uptake>,
     per_largest: f32,
+    per_dearest: f32,
 }
 
 /// A share of the pieces, and the chance that a bin which takes that share is completed.
@@ -51,43 +56,78 @@ pub(super) struct Uptake {
     chance: f32,
 }
 
+impl Uptake {
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        if self.taken < other.taken { self } else { other }
+    }
+}
+
+/// A piece as beam search needs it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arriving {
+    /// Its rank is zero where ranks do not matter, and under `stack` its `max_lift` is.
+    pub piece: Piece,
+    pub extras: Extras,
+    /// How many of the quantiles of rank may rest on it.
+    pub quantile: u16,
+}
+
 impl<'a> Outlook<'a> {
-    pub fn new(rules: &'a Rules, pieces: &[Piece], valuation: Valuation) -> Self {
-        let quantiles = |of: fn(&Piece) -> u64| -> Vec<u64> {
+    pub fn new(rules: &'a Rules, pieces: &'a Pieces, valuation: Valuation) -> Self {
+        let quantiles = |of: &dyn Fn(usize) -> u64| -> Vec<u64> {
             let mut sample: Vec<u64> =
-                pieces.iter().step_by(pieces.len().div_ceil(8 * STEPS)).map(of).collect();
+                (0..pieces.len()).step_by(pieces.len().div_ceil(8 * STEPS)).map(of).collect();
             sample.sort_unstable();
             (0..STEPS).map(|step| sample[step * sample.len() / STEPS]).collect()
         };
-        let sizes = quantiles(|piece| piece.size);
+        let sizes = quantiles(&|at| pieces[at].size);
+        let uptakes: Vec<Uptake> = (0..=STEPS).map(|count| valuation.uptake(count)).collect();
         let fitting = (0..=STEPS as u128).map(|step| {
             let room = (u128::from(rules.largest()) * (step + 1) / STEPS as u128) as u64;
-            valuation.uptake(sizes.partition_point(|&size| size <= room))
+            uptakes[sizes.partition_point(|&size| size <= room)]
         });
-        let per_largest = 1.0 / rules.largest() as f32;
         Self {
             valuation,
             rules,
-            ranks: quantiles(|piece| piece.rank),
+            pieces,
+            ranks: quantiles(&|at| if rules.limits_ranks(pieces) { pieces[at].rank } else { 0 }),
+            weights: quantiles(&|at| pieces.extras(at).weight),
             fitting: fitting.collect(),
-            per_largest,
+            uptakes,
+            per_largest: 1.0 / rules.largest() as f32,
+            per_dearest: 1.0 / rules.dearest() as f32,
         }
     }
 
-    /// The share of the pieces that the bin's top allows.
-    pub fn by_rank(&self, bin: &Bin) -> Uptake {
-        let highest = self.rules.problem.headroom(bin).rank.nanos();
-        self.valuation.uptake(self.ranks.partition_point(|&rank| rank <= highest))
+    pub fn arriving(&self, at: usize) -> Arriving {
+        let (mut piece, mut extras) = self.pieces.at(at);
+        piece.rank = if self.rules.limits_ranks(self.pieces) { piece.rank } else { 0 };
+        extras.max_lift = self.rules.max_lift(self.pieces, at);
+        Arriving { piece, extras, quantile: self.ranks.partition_point(|&rank| rank <= piece.rank) as u16 }
     }
 
-    /// What the bin costs if it is closed now, and how much of that staying open may save, in largest bins.
+    /// A size as a share of the largest bin.
     #[inline]
-    pub fn cost_and_worth(&self, bin: &Bin, by_rank: Uptake) -> (f32, f32) {
+    pub fn share(&self, size: u64) -> f32 {
+        size as i64 as f32 * self.per_largest
+    }
+
+    /// The pieces that tops of these quantiles take, on average.
+    #[inline]
+    pub fn by_rank(&self, quantiles: &[u16]) -> Uptake {
+        let each = || quantiles.iter().map(|&quantile| self.uptakes[usize::from(quantile)]);
+        let mean = |of: fn(Uptake) -> f32| each().map(of).sum::<f32>() / quantiles.len() as f32;
+        Uptake { taken: mean(|uptake| uptake.taken), chance: mean(|uptake| uptake.chance) }
+    }
+
+    /// What a bin costs if it is closed now, and how much of that staying open may save, in largest
+    /// bins. This one knows only sizes.
+    #[inline]
+    pub fn cost_and_worth(&self, size: u64, by_rank: Uptake) -> (f32, f32) {
         let top_weight = self.valuation.top_weight;
-        let share = |size: u64| size as i64 as f32 * self.per_largest;
-        let (load, capacity) =
-            (share(bin.load.nanos()), share(self.rules.capacity(bin.load.nanos()).unwrap_or(0)));
-        if bin.is_complete() {
+        let (load, capacity) = (self.share(size), self.share(self.rules.capacity(size).unwrap_or(0)));
+        if size >= self.rules.largest() {
             return (if self.rules.packs { capacity } else { -capacity }, 0.0);
         }
         if !self.rules.packs {
@@ -96,8 +136,25 @@ impl<'a> Outlook<'a> {
                 top_weight * by_rank.taken + (load - capacity) * by_rank.chance * USEFUL_LOAD,
             );
         }
-        let by_size = self.fitting[((1.0 - load) * STEPS as f32) as usize];
-        let Uptake { taken, chance } = if by_size.taken < by_rank.taken { by_size } else { by_rank };
+        let Uptake { taken, chance } = self.fitting[((1.0 - load) * STEPS as f32) as usize].min(by_rank);
         (capacity, top_weight * taken + (1.0 - top_weight) * (capacity - load) * chance)
+    }
+
+    /// The same for a bin with limits, whose pieces can still carry `bears`, in bins of the dearest kind.
+    #[inline]
+    pub fn cost_and_worth_within_limits(&self, load: Load, bears: u64, by_rank: Uptake) -> (f32, f32) {
+        let Some(kind) = self.rules.kind(load).filter(|_| self.rules.limited) else {
+            return self.cost_and_worth(load.size, by_rank);
+        };
+        let cost = kind.cost as i64 as f32 * self.per_dearest;
+        if load.size == self.rules.largest() || Some(load.count) == self.rules.full[COUNT] {
+            return (cost, 0.0);
+        }
+        let weight_left = self.rules.full[WEIGHT].map_or(bears, |full| bears.min(full - load.weight));
+        let by_weight = self.uptakes[self.weights.partition_point(|&weight| weight <= weight_left)];
+        let by_size = self.fitting[((1.0 - self.share(load.size)) * STEPS as f32) as usize];
+        let Uptake { taken, chance } = by_size.min(by_weight).min(by_rank);
+        let (unused, top_weight) = (1.0 - load.share_of(kind.room), self.valuation.top_weight);
+        (cost, top_weight * taken + (1.0 - top_weight) * cost * unused * chance)
     }
 }

@@ -7,14 +7,14 @@
 
 use std::time::Instant;
 
-use stowd_model::{Bin, BinId, Slot};
-
 use super::beam::Beam;
+use super::open_bin::OpenBin;
 use super::outlook::{Outlook, Valuation};
 use super::{DockSolution, Limits};
 use crate::Budget;
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 use crate::turns::TurnOutcome;
 
 /// A dock with more positions is searched as if it had this many.
@@ -43,19 +43,19 @@ pub(super) struct Effort {
     states: usize,
 }
 
-pub(super) struct BeamSchedule<'a> {
+pub(super) struct BeamSchedule<'a, B> {
     rules: &'a Rules,
-    pieces: &'a [Piece],
+    pieces: &'a Pieces,
     bound: Cost,
     budget: &'a Budget,
-    run: Option<BeamRun<'a>>,
+    run: Option<BeamRun<'a, B>>,
     /// The states that it has made and since when, which give its pace.
     states: usize,
     begun: Instant,
 }
 
-impl<'a> BeamSchedule<'a> {
-    pub fn new(rules: &'a Rules, pieces: &'a [Piece], bound: Cost, budget: &'a Budget) -> Self {
+impl<'a, B: OpenBin> BeamSchedule<'a, B> {
+    pub fn new(rules: &'a Rules, pieces: &'a Pieces, bound: Cost, budget: &'a Budget) -> Self {
         Self { rules, pieces, bound, budget, run: None, states: 0, begun: Instant::now() }
     }
 
@@ -85,7 +85,7 @@ impl<'a> BeamSchedule<'a> {
     }
 
     /// `None` if no run that there is time for would be much better than the last.
-    fn next_run(&self, dock: &mut DockSolution) -> Option<BeamRun<'a>> {
+    fn next_run(&self, dock: &mut DockSolution) -> Option<BeamRun<'a, B>> {
         let (effort, count) = (&mut dock.effort, self.pieces.len());
         if count > 2 * effort.tried {
             *effort = Effort { tried: count, ..Effort::default() };
@@ -117,34 +117,34 @@ impl<'a> BeamSchedule<'a> {
 }
 
 /// One search from some piece to the end of the block.
-struct BeamRun<'a> {
-    rules: &'a Rules,
-    pieces: &'a [Piece],
+struct BeamRun<'a, B> {
+    pieces: &'a Pieces,
     outlook: Outlook<'a>,
     width: usize,
     states: usize,
     /// For the pieces before the present stretch. A bin's number is the position of its first piece.
     bin_of: Vec<u32>,
-    /// The bins that those pieces leave open.
-    open: Vec<Bin>,
-    beam: Option<Beam<'a>>,
+    /// The bins that those pieces leave open, each with its number.
+    open: Vec<(B, u32)>,
+    beam: Option<Beam<B>>,
 }
 
-impl<'a> BeamRun<'a> {
-    fn new(rules: &'a Rules, pieces: &'a [Piece], valuation: Valuation, width: usize) -> Self {
+impl<'a, B: OpenBin> BeamRun<'a, B> {
+    fn new(rules: &'a Rules, pieces: &'a Pieces, valuation: Valuation, width: usize) -> Self {
         let outlook = Outlook::new(rules, pieces, valuation);
-        Self { rules, pieces, outlook, width, states: 0, bin_of: Vec::new(), open: Vec::new(), beam: None }
+        Self { pieces, outlook, width, states: 0, bin_of: Vec::new(), open: Vec::new(), beam: None }
     }
 
     /// The same run, keeping the first `kept` pieces where a solution has them.
     fn after(mut self, bin_of: &[u32], kept: usize) -> Self {
-        let mut bins: Vec<Bin> = Vec::new();
+        let mut bins: Vec<(B, u32)> = Vec::new();
         for (at, &number) in bin_of[..kept].iter().enumerate() {
             if number as usize == bins.len() {
-                bins.push(self.new_bin(at));
+                bins.push((B::EMPTY, at as u32));
             }
-            bins[number as usize].add(self.pieces[at].into());
-            self.bin_of.push(bins[number as usize].id.get() as u32);
+            let (bin, number) = &mut bins[number as usize];
+            *bin = bin.with(&self.outlook.arriving(at));
+            self.bin_of.push(*number);
         }
         let mut used_later: Vec<u32> =
             bin_of[kept..].iter().copied().filter(|&bin| (bin as usize) < bins.len()).collect();
@@ -154,27 +154,23 @@ impl<'a> BeamRun<'a> {
         self
     }
 
-    fn new_bin(&self, first_piece: usize) -> Bin {
-        Bin::new(BinId::new(first_piece as u64), Slot::default(), self.rules.problem.largest())
-    }
-
     fn placed(&self) -> usize {
         self.bin_of.len() + self.beam.as_ref().map_or(0, Beam::depth)
     }
 
     /// Places one more piece.
     fn advance(&mut self, limits: &Limits, width: usize) {
-        let (outlook, no_bin) = (&self.outlook, self.new_bin(0));
+        let outlook = &self.outlook;
         let (next, (limit, limit_ends)) = (self.placed(), limits.at(self.bin_of.len()));
         let mut beam = self.beam.take().unwrap_or_else(|| {
             let positions = limit.map_or(MAX_POSITIONS, |limit| MAX_POSITIONS.min(limit.get() as usize));
-            let worth = |bin: &Bin| outlook.cost_and_worth(bin, outlook.by_rank(bin)).1;
-            self.open.retain(|bin| bin.items > 0);
+            let worth = |(bin, _): &(B, u32)| bin.cost_and_worth(outlook).1;
+            self.open.retain(|(bin, _)| bin.size() > 0);
             self.open.sort_by(|one, other| worth(other).total_cmp(&worth(one)));
-            self.open.resize(positions, no_bin);
-            Beam::new(self.rules, outlook, self.open.iter().copied())
+            self.open.resize(positions, (B::EMPTY, 0));
+            Beam::new(outlook, self.open.iter().map(|&(bin, _)| bin))
         });
-        beam.advance(outlook, self.pieces[next], width);
+        beam.advance(outlook, &outlook.arriving(next), width);
         let list_ends = next + 1 == self.pieces.len();
         let kept = match beam.depth() {
             depth if list_ends || next + 1 == limit_ends => depth,
@@ -183,27 +179,30 @@ impl<'a> BeamRun<'a> {
         };
         for by in &beam.best_moves(list_ends)[..kept] {
             let (at, position) = (self.bin_of.len(), usize::from(by.position));
-            if by.opens {
-                self.open[position] = self.new_bin(at);
-            }
-            self.open[position].add(self.pieces[at].into());
-            self.bin_of.push(self.open[position].id.get() as u32);
+            let (bin, number) = if by.opens { (B::EMPTY, at as u32) } else { self.open[position] };
+            self.open[position] = (bin.with(&outlook.arriving(at)), number);
+            self.bin_of.push(number);
         }
     }
 }
 
-/// The result of a run that starts after the first `kept` pieces of a solution.
+/// The result of a run that starts after the first pieces of a solution.
 #[cfg(test)]
-pub(crate) fn by_beam(
-    rules: &Rules,
-    pieces: &[Piece],
-    limits: &Limits,
-    (start, kept): (&Packing, usize),
-) -> Vec<u32> {
-    let mut run =
-        BeamRun::new(rules, pieces, Valuation::all(rules)[1], TRIAL_WIDTH).after(start.bin_of(), kept);
-    while run.bin_of.len() < pieces.len() {
-        run.advance(limits, 8 * TRIAL_WIDTH);
+pub(crate) fn by_beam(rules: &Rules, pieces: &Pieces, limits: &Limits, start: (&Packing, usize)) -> Vec<u32> {
+    use super::open_bin::{LimitedBin, PlainBin};
+
+    fn run<B: OpenBin>(
+        rules: &Rules,
+        pieces: &Pieces,
+        limits: &Limits,
+        (start, kept): (&Packing, usize),
+    ) -> Vec<u32> {
+        let mut run = BeamRun::<B>::new(rules, pieces, Valuation::all(rules)[1], TRIAL_WIDTH)
+            .after(start.bin_of(), kept);
+        while run.bin_of.len() < pieces.len() {
+            run.advance(limits, 8 * TRIAL_WIDTH);
+        }
+        run.bin_of
     }
-    run.bin_of
+    (if rules.is_plain(pieces) { run::<PlainBin> } else { run::<LimitedBin> })(rules, pieces, limits, start)
 }

@@ -7,10 +7,15 @@
 //!
 //! One thing is kept of the capacity. While ranks are sizes, a top counts as no higher than the room
 //! that its piece leaves in the largest bin.
+//!
+//! Under a `max_lift` of k, what a bin takes depends on its k + 1 lowest ranks, and a piece takes the
+//! place of the highest of them. So a bin is like k + 1 stacks, of which the piece may use only one.
+//! Let it use any, give the dock k + 1 times the positions, and count a bin for every k + 1 new stacks.
 
 use std::num::NonZeroU32;
 
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::{ANY_LIFT, Extras, Piece};
+use crate::rules::{Cost, Rules};
 
 /// The most tops that are kept. A piece that would need another is left out, which keeps the bound valid.
 const MAX_TOPS: usize = 1024;
@@ -19,18 +24,27 @@ const MAX_TOPS: usize = 1024;
 pub(crate) struct Tops {
     /// Rising.
     tops: Vec<u64>,
-    /// Bins of earlier pieces that may still be open, whose tops are not known and so take anything.
+    /// Stacks of earlier pieces that may still be open, whose tops are not known and so take anything.
     unknown: u32,
     /// Whether every piece so far has had its size as its rank.
     by_size: bool,
+    /// The stacks that a bin counts as, or 0 before the first piece; and how many of the last bin's are unused.
+    stacks_a_bin: u32,
+    unused: u32,
     /// What the bins opened so far cost at the least.
     bound: Cost,
 }
 
 impl Tops {
+    /// Whether the bound can use a piece.
+    #[inline]
+    pub fn applies(rules: &Rules, extras: Extras) -> bool {
+        rules.packs && (rules.stacks || extras.max_lift != ANY_LIFT)
+    }
+
     /// At the start of a lane.
     pub fn new() -> Self {
-        Self { tops: Vec::new(), unknown: 0, by_size: true, bound: 0 }
+        Self { tops: Vec::new(), unknown: 0, by_size: true, stacks_a_bin: 0, unused: 0, bound: 0 }
     }
 
     /// After pieces of which it knows only that their bins cost at least `bound`.
@@ -43,14 +57,23 @@ impl Tops {
     }
 
     #[inline]
-    pub fn add(&mut self, rules: &Rules, piece: Piece, limit: Option<NonZeroU32>) {
+    pub fn add(&mut self, rules: &Rules, piece: Piece, extras: Extras, limit: Option<NonZeroU32>) {
+        // Leaving a piece out keeps the bound valid.
+        if !Self::applies(rules, extras) {
+            return;
+        }
+        let stacks_a_bin = if rules.stacks { 1 } else { extras.max_lift + 1 };
+        if self.stacks_a_bin != stacks_a_bin && self.stacks_a_bin != 0 {
+            *self = Self::after(self.bound);
+        }
+        self.stacks_a_bin = stacks_a_bin;
         if self.by_size && piece.rank != piece.size {
             // The tops may have been lowered to the room, which says nothing of this piece's rank.
             self.unknown = self.unknown.saturating_add(self.tops.len() as u32);
             self.tops.clear();
             self.by_size = false;
         }
-        let limit = limit.map_or(u32::MAX, NonZeroU32::get);
+        let limit = limit.map_or(u32::MAX, NonZeroU32::get).saturating_mul(stacks_a_bin);
         self.unknown = self.unknown.min(limit);
         let tightest = self.tops.partition_point(|&top| top < piece.rank);
         if tightest < self.tops.len() {
@@ -59,8 +82,11 @@ impl Tops {
             return;
         } else if self.unknown > 0 {
             self.unknown -= 1;
+        } else if self.unused > 0 {
+            self.unused -= 1;
         } else {
-            self.bound += Cost::from(rules.smallest());
+            self.bound += Cost::from(rules.cheapest());
+            self.unused = stacks_a_bin - 1;
         }
         let top = if self.by_size { piece.rank.min(rules.largest() - piece.size) } else { piece.rank };
         self.tops.insert(self.tops.partition_point(|&other| other < top), top);

@@ -62,8 +62,8 @@ impl Node<'_> {
 
     fn split_on(&self, anchor: usize, pricer: &mut Pricer, width: u64, budget: &Budget) -> Split {
         let (mut bins, most, work) = (Vec::new(), LEAST_BINS + width as usize, WORK_A_NODE * width);
-        let keep = |model: &Model, bin: &Pattern, room, gain: i32| {
-            if bins.len() < most && !is_dominated(model, self.demand, bin, room) {
+        let keep = |model: &Model, bin: &Pattern, kind, gain: i32| {
+            if bins.len() < most && !is_dominated(model, self.demand, bin, kind) {
                 bins.push((-gain, bin.clone()));
             }
         };
@@ -75,14 +75,15 @@ impl Node<'_> {
     }
 }
 
-/// Whether another piece would still go into the bin (packing), or one could be left out (covering).
-fn is_dominated(model: &Model, demand: &[u64], bin: &Pattern, room: u64) -> bool {
-    let slack = model.load(bin).abs_diff(room);
+/// Whether another piece would still go into the bin of this kind (packing), or one could be left out (covering).
+fn is_dominated(model: &Model, demand: &[u64], bin: &Pattern, kind: usize) -> bool {
+    let slack = model.load(bin).abs_diff(model.rooms[kind]);
     if !model.rules.packs {
         return bin.iter().any(|&(row, _)| model.rows[row].size <= slack);
     }
     let joins = |row| {
         bin.iter().all(|&(other, copies)| model.agree(row, other) && (other != row || copies < demand[row]))
+            && model.limits_allow(bin, row, kind)
     };
     (0..demand.len()).any(|row| demand[row] > 0 && model.rows[row].size <= slack && joins(row))
 }

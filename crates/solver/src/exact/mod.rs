@@ -16,5 +16,5 @@ mod tree;
 
 pub(crate) use plain::{SHORT, branch_and_bound};
 pub(crate) use rows::Rows;
-pub(crate) use subsets::by_subsets;
+pub(crate) use subsets::{MAX_FOR_SUBSETS, by_subsets};
 pub(crate) use tree::Tree;

@@ -1,4 +1,5 @@
-//! The paper's branch and bound, over the bin of each item in turn. It is the fastest on short lists.
+//! The paper's branch and bound, over the bin of each item in turn. It is the fastest on short lists,
+//! and is for plain ones.
 
 use std::cmp::Reverse;
 
@@ -6,7 +7,8 @@ use stowd_model::{Bin, Item};
 
 use crate::Budget;
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 
 /// It is tried up to this length.
 pub(crate) const SHORT: usize = 24;
@@ -14,13 +16,14 @@ pub(crate) const SHORT: usize = 24;
 /// Improves the packing; true if that is then optimal, false if `nodes` or the budget ran out.
 pub(crate) fn branch_and_bound(
     rules: &Rules,
-    pieces: &[Piece],
+    pieces: &Pieces,
     packing: &mut Packing,
     bound: Cost,
     nodes: u64,
     budget: &Budget,
 ) -> bool {
-    let mut items: Vec<(usize, Item)> = pieces.iter().map(|&piece| piece.into()).enumerate().collect();
+    let mut items: Vec<(usize, Item)> =
+        pieces.iter().map(|&piece| rules.without_lifts(piece).into()).enumerate().collect();
     if !rules.stacks {
         items.sort_by_key(|(_, item)| Reverse(item.size));
     }

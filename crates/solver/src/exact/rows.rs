@@ -4,12 +4,13 @@ use std::cmp::Reverse;
 
 use crate::lp::Pattern;
 use crate::packing::Packing;
-use crate::rules::{Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::Rules;
 
 /// The most rows that branch and price takes on. Its inverse grows with their square.
 const MAX_ROWS: usize = 1000;
 
-/// Equal pieces share a row: all of them without a stacking rule, and neighbours with one.
+/// Equal pieces share a row: all of them where ranks do not matter, and neighbours where they do.
 #[derive(Clone, Debug)]
 pub(crate) struct Rows {
     /// The positions of each row's pieces.
@@ -19,12 +20,19 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// `None` if there are too many, or none.
-    pub fn new(rules: &Rules, pieces: &[Piece]) -> Option<Self> {
+    pub fn new(rules: &Rules, pieces: &Pieces) -> Option<Self> {
         let mut order: Vec<u32> = (0..pieces.len() as u32).collect();
-        if !rules.stacks {
+        let is_ordered = rules.limits_ranks(pieces);
+        let key = |&at: &u32| {
+            let (piece, extras) = pieces.at(at as usize);
+            (Reverse(piece.size), if is_ordered { piece.rank } else { 0 }, extras)
+        };
+        if rules.is_plain(pieces) && !is_ordered {
             order.sort_unstable_by_key(|&at| Reverse(pieces[at as usize].size));
+        } else if !is_ordered {
+            order.sort_unstable_by_key(key);
         }
-        let runs = order.chunk_by(|&one, &other| pieces[one as usize] == pieces[other as usize]);
+        let runs = order.chunk_by(|one, other| key(one) == key(other));
         let positions: Vec<Vec<u32>> = runs.take(MAX_ROWS + 1).map(<[u32]>::to_vec).collect();
         let mut row_of = vec![0; pieces.len()];
         for (row, positions) in positions.iter().enumerate() {
@@ -33,8 +41,12 @@ impl Rows {
         (1..=MAX_ROWS).contains(&positions.len()).then_some(Self { positions, row_of })
     }
 
-    pub(super) fn pieces(&self, pieces: &[Piece]) -> Vec<Piece> {
-        self.positions.iter().map(|row| pieces[row[0] as usize]).collect()
+    pub fn count(&self) -> usize {
+        self.positions.len()
+    }
+
+    pub(super) fn pieces(&self, pieces: &Pieces) -> Pieces {
+        pieces.select(self.positions.iter().map(|row| row[0] as usize))
     }
 
     pub(super) fn demand(&self) -> Vec<u64> {

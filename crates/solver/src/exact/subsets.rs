@@ -2,31 +2,34 @@
 
 use crate::Budget;
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
+use crate::stacking::{ShortBin, ShortList};
 
 /// It takes about `3^n / 2` steps.
-const MAX_PIECES: usize = 17;
+pub(crate) const MAX_FOR_SUBSETS: usize = 17;
 
 /// Makes the packing optimal; false if the list is too long or the budget ends first.
-pub(crate) fn by_subsets(rules: &Rules, pieces: &[Piece], packing: &mut Packing, budget: &Budget) -> bool {
-    if pieces.len() > MAX_PIECES {
+pub(crate) fn by_subsets(rules: &Rules, pieces: &Pieces, packing: &mut Packing, budget: &Budget) -> bool {
+    if pieces.len() > MAX_FOR_SUBSETS {
         return false;
     }
     let members = |set: usize| (0..pieces.len()).filter(move |at| set >> at & 1 == 1);
     // For each set: its cost as one bin, and its least cost with the bin that its first piece is then in.
     let (mut alone, mut best): (Vec<Option<Cost>>, Vec<(Cost, usize)>) = (vec![None], vec![(0, 0)]);
+    let (list, mut bins) = (ShortList::new(rules, pieces), vec![Some(ShortBin::EMPTY)]);
     for set in 1_usize..1 << pieces.len() {
         if set % 64 == 0 && budget.is_spent() {
             return false;
         }
-        let load = members(set).fold(0, |load: u64, at| load.saturating_add(pieces[at].size));
-        let stacks = members(set).map(|at| pieces[at].rank).is_sorted_by(|below, above| below >= above);
-        alone.push((stacks && !(rules.packs && load > rules.largest())).then(|| rules.cost(load)));
+        let last = set.ilog2() as usize;
+        bins.push(bins[set ^ 1 << last].and_then(|bin| list.add(&bin, last)));
+        alone.push(bins[set].map(|bin| rules.bin_cost(bin.load)));
         let others = set & (set - 1);
         let parts =
             std::iter::successors(Some(others), |&part| part.checked_sub(1).map(|part| part & others));
-        let bins = parts.map(|part| part | (set ^ others));
-        let Some(least) = bins.filter_map(|bin| Some((alone[bin]? + best[set ^ bin].0, bin))).min() else {
+        let firsts = parts.map(|part| part | (set ^ others));
+        let Some(least) = firsts.filter_map(|bin| Some((alone[bin]? + best[set ^ bin].0, bin))).min() else {
             return false;
         };
         best.push(least);

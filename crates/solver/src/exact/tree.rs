@@ -22,7 +22,8 @@ use super::{Rows, bin_count};
 use crate::Budget;
 use crate::lp::{Certificate, Model, Pattern, Pricer, Relaxation, Start};
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 
 /// How long one turn works on the root, which resumes where it stopped.
 const ROOT_TURN: Duration = Duration::from_millis(50);
@@ -62,7 +63,7 @@ enum Visit {
 
 pub(crate) struct Tree<'a> {
     rules: &'a Rules,
-    pieces: &'a [Piece],
+    pieces: &'a Pieces,
     rows: Rows,
     pricer: Pricer,
     root: Relaxation,
@@ -81,8 +82,8 @@ pub(crate) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(rules: &'a Rules, pieces: &'a [Piece], rows: Rows, packing: &Packing, seed: u64) -> Self {
-        let model = Model::new(rules, rows.pieces(pieces));
+    pub fn new(rules: &'a Rules, pieces: &'a Pieces, rows: Rows, packing: &Packing, seed: u64) -> Self {
+        let model = Model::with_limits(rules, rows.pieces(pieces));
         Self {
             rules,
             pieces,
@@ -125,9 +126,10 @@ impl<'a> Tree<'a> {
 
     /// Adds to the root a limit on the number of bins, and cuts.
     fn tighten(&mut self, budget: &Budget) {
-        if self.bound < self.cost && self.rules.bins.len() > 1 && self.path.limit.is_none() {
+        if self.bound < self.cost && self.rules.kinds.len() > 1 && self.path.limit.is_none() {
             self.path.limit = bin_count::limit(
-                &self.pricer.model,
+                self.rules,
+                self.rows.pieces(self.pieces),
                 &self.path.demand,
                 &budget.at_most(BIN_COUNT_TURN * self.turns.max(1)),
             );

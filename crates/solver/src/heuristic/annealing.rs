@@ -1,14 +1,10 @@
-//! Simulated annealing by exchanges between two bins.
-//!
-//! The cost of a solution changes only when a bin empties or is covered, which is too rare to steer
-//! by. So the search lowers an energy that is concave in each bin's waste. That gathers the waste
-//! of many bins into few, until one of them is all waste.
+//! Simulated annealing by exchanges between two bins, which lowers their [energy](super::energy).
 
 use fastrand::Rng;
 
+use super::energy::Energy;
 use super::stacks::{Run, Stacks};
 use crate::Budget;
-use crate::rules::Rules;
 
 /// A bin with less energy than this starts a move less often, in proportion.
 const HIGH_ENERGY: f32 = 0.1;
@@ -17,61 +13,43 @@ const LEAST_ACTIVITY: f32 = 0.02;
 /// The shares of moves that swap the tails of two bins, and that start a new bin.
 const TAIL_SWAPS: f32 = 0.25;
 const NEW_BINS: f32 = 0.05;
-/// The weight of the square root that bends a counted bin's waste, and how far it is moved from
-/// zero, where its slope is infinite.
-const ROOT_WEIGHT: f32 = 0.1;
-const ROOT_OFFSET: f32 = 0.03;
-/// How much less an uncovered bin's load weighs when it is nearly enough.
-const NEARLY_COVERED_DISCOUNT: f32 = 0.4;
-
-/// A bin's waste as a share of the largest bin, bent so that one large waste is better than two
-/// small ones. Waste is what a counted bin has too little or too much, and all of an uncovered one.
-#[inline]
-fn energy(rules: &Rules, load: u64) -> f32 {
-    // Through a signed integer, which converts in one instruction.
-    let share = |size: u64| size as i64 as f32 / rules.largest() as i64 as f32;
-    match rules.capacity(load) {
-        Some(capacity) => {
-            let waste = share(capacity.abs_diff(load));
-            waste + ROOT_WEIGHT * ((waste + ROOT_OFFSET * ROOT_OFFSET).sqrt() - ROOT_OFFSET)
-        }
-        None if rules.packs && load > 0 => f32::INFINITY,
-        None => share(load) * (1.0 - NEARLY_COVERED_DISCOUNT * share(load)),
-    }
-}
 
 /// Tries `moves` exchanges, taking those that raise the energy by less than a random share of a
 /// temperature that falls to nothing.
-pub(super) fn anneal(stacks: &mut Stacks, moves: usize, temperature: f32, rng: &mut Rng, budget: &Budget) {
-    let rules = stacks.rules;
-    let mut by_size: Vec<(u64, u32)> = stacks.pieces.iter().map(|piece| piece.size).zip(0..).collect();
+pub(super) fn anneal(
+    stacks: &mut Stacks,
+    energy: &impl Energy,
+    moves: usize,
+    temperature: f32,
+    rng: &mut Rng,
+    budget: &Budget,
+) {
+    let sized = |at: u32| (energy.measure(energy.load_of(stacks, &[at])), at);
+    let mut by_size: Vec<(u64, u32)> = (0..stacks.pieces.len() as u32).map(sized).collect();
     by_size.sort_unstable_by_key(|&(size, _)| size);
     let mut proposer = Proposer { by_size, emptied: Vec::new() };
     for step in 0..moves {
         if step % 128 == 127 && budget.is_spent() {
             return;
         }
-        let Some(runs) = proposer.propose(stacks, rng).filter(|[one, other]| one.bin != other.bin) else {
+        let Some(runs) = proposer.propose(stacks, energy, rng).filter(|[one, other]| one.bin != other.bin)
+        else {
             continue;
         };
-        let before = runs.each_ref().map(|run| stacks.load(run.bin));
-        let [given, taken] = runs.each_ref().map(|run| stacks.size_of(stacks.pieces_of(run)));
+        let before = runs.each_ref().map(|run| energy.load(stacks, run.bin));
+        let [given, taken] = runs.each_ref().map(|run| energy.load_of(stacks, stacks.pieces_of(run)));
         let after = [before[0] - given + taken, before[1] - taken + given];
-        let total = |loads: [u64; 2]| energy(rules, loads[0]) + energy(rules, loads[1]);
+        let total = |loads: [_; 2]| energy.of(loads[0]) + energy.of(loads[1]);
         let allowance = temperature * rng.f32() * (1.0 - step as f32 / moves as f32);
-        if after.iter().all(|&load| load <= rules.max_load())
-            && total(after) <= total(before) + allowance
-            && stacks.exchange(&runs)
-        {
-            proposer
-                .emptied
-                .extend((0..2).filter(|&at| before[at] > 0 && after[at] == 0).map(|at| runs[at].bin));
+        if total(after) <= total(before) + allowance && stacks.exchange(&runs) {
+            let emptied = runs.iter().filter(|run| !run.levels.is_empty() && stacks.load(run.bin) == 0);
+            proposer.emptied.extend(emptied.map(|run| run.bin));
         }
     }
 }
 
 struct Proposer {
-    /// Each size with its piece, rising.
+    /// Each measure with its piece, rising.
     by_size: Vec<(u64, u32)>,
     /// Bins that were emptied, and may have been filled again.
     emptied: Vec<usize>,
@@ -79,10 +57,10 @@ struct Proposer {
 
 impl Proposer {
     /// Two runs to swap. Mostly, up to two pieces of a wasteful bin for one that about completes it.
-    fn propose(&mut self, stacks: &mut Stacks, rng: &mut Rng) -> Option<[Run; 2]> {
+    fn propose(&mut self, stacks: &mut Stacks, energy: &impl Energy, rng: &mut Rng) -> Option<[Run; 2]> {
         let (rules, bin) = (stacks.rules, rng.usize(..stacks.bins()));
-        let (load, height) = (stacks.load(bin), stacks.members(bin).len());
-        if height == 0 || energy(rules, load) < HIGH_ENERGY * (rng.f32() - LEAST_ACTIVITY) {
+        let (load, height) = (energy.load(stacks, bin), stacks.members(bin).len());
+        if height == 0 || energy.of(load) < HIGH_ENERGY * (rng.f32() - LEAST_ACTIVITY) {
             return None;
         }
         let kind = rng.f32();
@@ -96,12 +74,13 @@ impl Proposer {
         if kind < TAIL_SWAPS + NEW_BINS {
             return Some([give, Run { bin: self.empty_bin(stacks), levels: 0..0 }]);
         }
-        let capacity = rules.bins[rng.usize(..rules.bins.len())];
-        let missing = capacity.checked_sub(load - stacks.size_of(stacks.pieces_of(&give)))?;
+        let capacity = energy.capacities()[rng.usize(..energy.capacities().len())];
+        let missing =
+            capacity.checked_sub(energy.measure(load - energy.load_of(stacks, stacks.pieces_of(&give))))?;
         // One of the 2 to 64 pieces whose size is nearest to what is missing.
         let nearest = 2 << rng.u32(..6);
         let offset = rng.usize(..nearest);
-        let place = if rules.packs || (load < capacity && rng.bool()) {
+        let place = if rules.packs || (energy.measure(load) < capacity && rng.bool()) {
             self.smaller_than(missing + 1).checked_sub(1 + offset)?
         } else {
             self.smaller_than(missing) + offset

@@ -45,6 +45,8 @@ pub(crate) struct Balancing<'a, 'b, A> {
     incumbent: &'a Incumbent<'b>,
     neighbours: Neighbours,
     rng: Rng,
+    /// What each of its bins costs.
+    bin_cost: u64,
     pace: Pace,
     /// The bins that the last run ended with.
     last_bins: Option<usize>,
@@ -68,10 +70,18 @@ enum Phase<A> {
 
 impl<'a, 'b, A: Attempt<'b>> Balancing<'a, 'b, A> {
     pub fn new(incumbent: &'a Incumbent<'b>, seed: u64) -> Self {
-        let Incumbent { pieces, budget, .. } = incumbent;
+        let Incumbent { rules, pieces, budget, .. } = incumbent;
         let pace = Pace::new(FIRST_MOVES * pieces.len() as u64, budget.left().mul_f64(PLANNED));
-        let (neighbours, rng) = (Neighbours::close(pieces), Rng::with_seed(seed));
-        Self { incumbent, neighbours, rng, pace, last_bins: None, run: None }
+        let (neighbours, rng) = (Neighbours::close(rules, pieces), Rng::with_seed(seed));
+        Self {
+            incumbent,
+            neighbours,
+            rng,
+            bin_cost: rules.economical(pieces).cost,
+            pace,
+            last_bins: None,
+            run: None,
+        }
     }
 
     pub fn turn(&mut self) -> TurnOutcome {
@@ -137,7 +147,7 @@ impl<'a, 'b, A: Attempt<'b>> Balancing<'a, 'b, A> {
     /// `None` if so many bins would be no better than the best solution.
     fn quench(&self, stacks: &Levelling) -> Option<Phase<A>> {
         let rules = self.incumbent.rules;
-        let would_gain = rules.signed(rules.largest()) * (stacks.bins() as Cost) < self.incumbent.cost();
+        let would_gain = rules.signed(self.bin_cost) * (stacks.bins() as Cost) < self.incumbent.cost();
         would_gain.then(|| Phase::Quenching { moves_left: self.quench_moves() })
     }
 
@@ -148,7 +158,7 @@ impl<'a, 'b, A: Attempt<'b>> Balancing<'a, 'b, A> {
     /// The number of bins that the next run starts with.
     fn aim(&self) -> usize {
         let rules = self.incumbent.rules;
-        let in_bins = |cost: Cost| cost as f64 / rules.largest() as f64;
+        let in_bins = |cost: Cost| cost as f64 / self.bin_cost as f64;
         let bound = in_bins(self.incumbent.bound());
         let aim = self.last_bins.map_or(bound, |last| {
             let reached = in_bins(self.incumbent.cost()).min(rules.signed(last as u64) as f64);

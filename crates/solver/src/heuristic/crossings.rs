@@ -11,7 +11,7 @@ use super::stacks::Stacks;
 pub(super) struct Segment {
     /// For each bin, how many of its pieces are in this segment and those before it.
     pub ends: [usize; 2],
-    /// How much more of its load is in the first bin than in the second.
+    /// How much more of its size is in the first bin than in the second.
     pub difference: i64,
     pub traded: bool,
 }
@@ -40,6 +40,13 @@ impl Stacks<'_> {
                 difference = 0;
             }
         }
+    }
+
+    /// The pieces of each bin that are in the segment at this place.
+    #[inline]
+    pub(super) fn pieces_in(&self, bins: [usize; 2], segments: &[Segment], at: usize) -> [&[u32]; 2] {
+        let starts = at.checked_sub(1).map_or([0, 0], |before| segments[before].ends);
+        [0, 1].map(|side| &self.members(bins[side])[starts[side]..segments[at].ends[side]])
     }
 
     /// Swaps the segments that are marked as traded.

@@ -6,29 +6,31 @@
 //! whenever it could not go in without ejecting, so the pieces that are hard to place come to stay
 //! placed, and the pool fills with easy ones. Random exchanges between steps open new gaps.
 //!
-//! Invariant: every bin is legal and within the size that it started with. So when the pool is
-//! empty, the solution is one bin better.
+//! Invariant: every bin is legal and within the room that it started with. So when the pool is
+//! empty, the solution is one bin better, or has the [cheaper bins](cheaper_bins) that were proposed.
 
 use fastrand::Rng;
 
+use super::cheaper_bins;
+use super::making_room::{MAX_EJECTED_FOR_ROOM, best_to_eject};
 use super::neighbours::Neighbours;
 use super::one_bin::Attempt;
 use super::stacks::Stacks;
-use crate::packing::{Contents, load};
-use crate::rules::{Piece, Rules};
+use crate::load::{BinKind, Load};
+use crate::packing::Contents;
+use crate::pieces::Pieces;
+use crate::rules::Rules;
 
 /// The bins that a step chooses among. Every fourth is any bin, and the rest are those of neighbours.
 const CANDIDATES: usize = 32;
-/// A piece's penalty starts at 1, and this much more for each largest bin of size.
+/// A piece's penalty starts at 1, and this much more for each bin that it would fill.
 const SIZE_PENALTY: f32 = 50.0;
-/// A bin is no candidate if more pieces than this would have to leave only to make room.
-const MAX_EJECTED_FOR_ROOM: usize = 6;
 /// Random exchanges tried after each ejection.
 const EXCHANGES: usize = 32;
 
 pub(crate) struct Ejection<'a> {
     stacks: Stacks<'a>,
-    capacities: Vec<u64>,
+    rooms: Vec<Load>,
     pool: Vec<u32>,
     penalties: Vec<f32>,
     /// What the best insertion so far would eject, and what the one being tried would.
@@ -37,30 +39,46 @@ pub(crate) struct Ejection<'a> {
 }
 
 impl<'a> Attempt<'a> for Ejection<'a> {
-    fn start(rules: &'a Rules, pieces: &'a [Piece], bins: &Contents, rng: &mut Rng) -> Self {
+    fn start(rules: &'a Rules, pieces: &'a Pieces, bins: &Contents, rng: &mut Rng) -> Self {
         let mut bins: Vec<&[u32]> = bins.iter().collect();
         rng.shuffle(&mut bins);
-        let fewest = (0..bins.len()).min_by_key(|&bin| bins[bin].len());
-        let pool = fewest.map_or_else(Vec::new, |bin| bins.swap_remove(bin).to_vec());
-        let capacities = bins.iter().map(|bin| rules.bin_size(load(pieces, bin)).nanos()).collect();
-        Self::new(Stacks::new(rules, pieces, bins.into_iter()), capacities, pool)
-    }
-
-    fn repair(rules: &'a Rules, pieces: &'a [Piece], stacks: Vec<&[u32]>) -> Self {
-        let (mut stacks, mut pool) = (Stacks::new(rules, pieces, stacks.into_iter()), Vec::new());
-        for bin in 0..stacks.bins() {
-            while let Some(excess @ 1..) = stacks.load(bin).checked_sub(rules.largest()) {
-                // The smallest piece that is enough, or else the largest.
-                let key = |&at: &u32| {
-                    (pieces[at as usize].size < excess, pieces[at as usize].size.abs_diff(excess))
-                };
-                let Some(piece) = stacks.members(bin).iter().copied().min_by_key(key) else { break };
-                stacks.loosen(piece as usize);
-                pool.push(piece);
+        let with_kind = |bin: &&[u32]| {
+            let load = pieces.load_of(bin);
+            (*rules.kind(load).unwrap_or(&rules.kinds[0]), load)
+        };
+        let mut kinds: Vec<(BinKind, Load)> = bins.iter().map(with_kind).collect();
+        let change = if rules.limited && rules.kinds.len() > 1 {
+            cheaper_bins::propose(rules, pieces, &kinds, rng)
+        } else {
+            let fewest = (0..bins.len()).min_by_key(|&bin| bins[bin].len());
+            cheaper_bins::Change { removed: fewest.into_iter().collect(), added: Vec::new() }
+        };
+        // A new bin takes over the pieces of an old one, as far as there are as many.
+        let (mut added, mut pool) = (change.added.into_iter(), Vec::new());
+        for bin in change.removed {
+            match added.next() {
+                Some(kind) => kinds[bin].0 = kind,
+                None => pool.extend(std::mem::take(&mut bins[bin])),
             }
         }
-        let capacities = vec![rules.largest(); stacks.bins()];
-        Self::new(stacks, capacities, pool)
+        let kept = bins
+            .into_iter()
+            .zip(kinds)
+            .filter(|(bin, _)| !bin.is_empty())
+            .map(|(bin, (kind, _))| (bin, kind.room));
+        let (bins, rooms): (Vec<&[u32]>, _) = kept.chain(added.map(|kind| (&[][..], kind.room))).unzip();
+        Self::new(Stacks::new(rules, pieces, bins.into_iter()), rooms, pool)
+    }
+
+    fn repair(rules: &'a Rules, pieces: &'a Pieces, stacks: Vec<&[u32]>) -> Self {
+        let usual = rules.economical(pieces).room;
+        // A piece that the usual kind does not take keeps a bin that does.
+        let room = |stack: &&[u32]| {
+            let unusual = stack.iter().map(|&at| pieces.load(at as usize)).find(|load| !load.fits(usual));
+            unusual.and_then(|load| rules.kind(load)).map_or(usual, |kind| kind.room)
+        };
+        let rooms = stacks.iter().map(room).collect();
+        Self::new(Stacks::new(rules, pieces, stacks.into_iter()), rooms, Vec::new())
     }
 
     fn step(&mut self, neighbours: &Neighbours, rng: &mut Rng) -> Option<&Stacks<'a>> {
@@ -84,10 +102,26 @@ impl<'a> Attempt<'a> for Ejection<'a> {
 }
 
 impl<'a> Ejection<'a> {
-    fn new(stacks: Stacks<'a>, capacities: Vec<u64>, pool: Vec<u32>) -> Self {
-        let share = |piece: &Piece| piece.size as f32 / stacks.rules.largest() as f32;
-        let penalties = stacks.pieces.iter().map(|piece| 1.0 + SIZE_PENALTY * share(piece)).collect();
-        Self { stacks, capacities, pool, penalties, best: Vec::new(), trial: Vec::new() }
+    /// Moves to the pool what the bins have no room for.
+    fn new(mut stacks: Stacks<'a>, rooms: Vec<Load>, mut pool: Vec<u32>) -> Self {
+        let (pieces, usual) = (stacks.pieces, stacks.rules.economical(stacks.pieces).room);
+        let share = |at: usize| Load { count: 0, ..pieces.load(at) }.share_of(usual);
+        let penalties: Vec<f32> = (0..pieces.len()).map(|at| 1.0 + SIZE_PENALTY * share(at)).collect();
+        for (bin, &room) in rooms.iter().enumerate() {
+            while !stacks.whole_load(bin).fits(room) {
+                let (members, excess) = (stacks.members(bin).iter().copied(), stacks.whole_load(bin) - room);
+                let ejected = best_to_eject(
+                    members,
+                    excess,
+                    |at| pieces.load(at as usize),
+                    |at| penalties[at as usize],
+                );
+                let Some(piece) = ejected else { break };
+                stacks.loosen(piece as usize);
+                pool.push(piece);
+            }
+        }
+        Self { stacks, rooms, pool, penalties, best: Vec::new(), trial: Vec::new() }
     }
 
     /// The candidate where the piece ejects the least penalty. Leaves what it ejects in `best`.
@@ -112,6 +146,9 @@ impl<'a> Ejection<'a> {
     #[inline]
     fn try_bin(&mut self, piece: usize, bin: usize, limit: f32) -> Option<f32> {
         let Self { stacks, penalties, trial, .. } = self;
+        if stacks.has_limits {
+            return stacks.list_in_the_way((piece, bin), self.rooms[bin], penalties, limit, trial);
+        }
         let (size, penalty_of) =
             (|at: u32| stacks.pieces[at as usize].size, |at: u32| penalties[at as usize]);
         let conflicts = stacks.conflicts(bin, piece);
@@ -123,7 +160,7 @@ impl<'a> Ejection<'a> {
         trial.clear();
         trial.extend(conflicts);
         let load = stacks.load(bin) + size(piece as u32) - stacks.size_of(conflicts);
-        let mut excess = load.saturating_sub(self.capacities[bin]);
+        let mut excess = load.saturating_sub(self.rooms[bin].size);
         for _ in 0..MAX_EJECTED_FOR_ROOM {
             if excess == 0 || penalty >= limit {
                 break;
@@ -149,8 +186,9 @@ impl<'a> Ejection<'a> {
                 if rng.bool() { neighbours.of(neighbours.of(near, rng), rng) } else { rng.usize(..count) };
             let other = if rng.u8(..8) == 0 { rng.usize(..count) } else { neighbours.of(piece, rng) };
             let fits =
-                |loads: [(usize, u64); 2]| loads.iter().all(|&(bin, load)| load <= self.capacities[bin]);
-            self.stacks.try_exchange(piece, other, rng, fits);
+                |loads: [(usize, u64); 2]| loads.iter().all(|&(bin, load)| load <= self.rooms[bin].size);
+            let rooms = self.stacks.rules.limited.then_some(&self.rooms[..]);
+            self.stacks.try_exchange(piece, other, rng, rooms, fits);
         }
     }
 }

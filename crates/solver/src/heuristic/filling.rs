@@ -13,7 +13,8 @@ use super::neighbours::Neighbours;
 use super::one_bin::Attempt;
 use super::stacks::Stacks;
 use crate::packing::{Contents, load};
-use crate::rules::{Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::Rules;
 
 /// Moves in a step.
 const MOVES: usize = 64;
@@ -40,14 +41,14 @@ pub(crate) struct Filling<'a> {
 }
 
 impl<'a> Attempt<'a> for Filling<'a> {
-    fn start(rules: &'a Rules, pieces: &'a [Piece], bins: &Contents, _: &mut Rng) -> Self {
+    fn start(rules: &'a Rules, pieces: &'a Pieces, bins: &Contents, _: &mut Rng) -> Self {
         let covered = |bin: &[u32]| rules.capacity(load(pieces, bin));
         let mut stacks = Stacks::new(rules, pieces, bins.iter().filter(|bin| covered(bin).is_some()));
         let targets = bins.iter().filter_map(covered).chain([rules.smallest()]).collect();
         Self { short: vec![stacks.add_bin()], stacks, targets, steps: 0, displaced: Vec::new() }
     }
 
-    fn repair(rules: &'a Rules, pieces: &'a [Piece], stacks: Vec<&[u32]>) -> Self {
+    fn repair(rules: &'a Rules, pieces: &'a Pieces, stacks: Vec<&[u32]>) -> Self {
         let stacks = Stacks::new(rules, pieces, stacks.into_iter());
         let short = (0..stacks.bins()).filter(|&bin| stacks.load(bin) < rules.largest()).collect();
         Self { targets: vec![rules.largest(); stacks.bins()], stacks, short, steps: 0, displaced: Vec::new() }
@@ -104,7 +105,7 @@ impl Filling<'_> {
             let added = |side: usize| added_shortfall(targets[after[side].0], before[side], after[side].1);
             added(0) + added(1) <= allowance && after[0].1.max(after[1].1) <= max_load
         };
-        let changed = stacks.try_exchange(piece, other, rng, allows);
+        let changed = stacks.try_exchange(piece, other, rng, None, allows);
         changed.into_iter().flatten().for_each(|bin| self.note(bin));
     }
 
@@ -122,7 +123,19 @@ impl Filling<'_> {
             1 if run.levels.is_empty() => run.levels.end = stacks.members(bin).len().min(run.levels.end + 1),
             _ => {}
         }
-        let freed = stacks.size_of(stacks.pieces_of(&run));
+        if stacks.has_limits {
+            stacks.list_out_of_order(
+                (piece, bin),
+                |at| stacks.pieces[at as usize].size as f32,
+                f32::INFINITY,
+                displaced,
+            );
+        }
+        // Under `max_lift` the run is at most a piece beside it.
+        if !stacks.has_limits || displaced.is_empty() {
+            stacks.pieces_of(&run).clone_into(displaced);
+        }
+        let freed = stacks.size_of(displaced);
         let load = stacks.load(bin) - freed + size;
         let at_source = from.map_or(-LOOSE_WEIGHT * size as f64, |from| {
             added_shortfall(targets[from], stacks.load(from), stacks.load(from) - size)
@@ -132,8 +145,7 @@ impl Filling<'_> {
         if rise > allowance || load > stacks.rules.max_load() {
             return;
         }
-        displaced.clear();
-        displaced.extend(stacks.pieces_of(&run).iter().chain([&(piece as u32)]));
+        displaced.push(piece as u32);
         displaced.iter().for_each(|&at| stacks.loosen(at as usize));
         stacks.insert(piece, bin);
         from.into_iter().chain([bin]).for_each(|bin| self.note(bin));

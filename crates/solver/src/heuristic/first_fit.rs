@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::num::NonZeroU32;
 
-use stowd_model::{Bin, BinId, Item, Slot};
+use stowd_model::{Bin, BinId, Item, Size, Slot};
 use stowd_sdk::{FirstFitIndex, Setup};
 
 use crate::Budget;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::{ANY_LIFT, Extras, Piece, Pieces};
+use crate::replay::LowestRanks;
+use crate::rules::{Cost, Rules};
 
 /// Pieces between looks at the clock.
 const CLOCK_EVERY: usize = 1024;
@@ -16,26 +18,39 @@ const CLOCK_EVERY: usize = 1024;
 /// A bin for each piece, given the limit on open bins at each.
 pub(crate) fn first_fit(
     rules: &Rules,
-    pieces: &[Piece],
+    pieces: &Pieces,
     limits: impl Iterator<Item = Option<NonZeroU32>>,
 ) -> Vec<u32> {
-    let ranked = rules.stacks && pieces.iter().any(|piece| piece.rank != piece.size);
-    let mut first_fit = FirstFit::new(rules, ranked);
-    pieces.iter().zip(limits).map(|(&piece, limit)| first_fit.place(rules, piece, limit)).collect()
+    FirstFit::for_list(rules, pieces).place_all(rules, pieces, limits)
 }
 
-/// The same with no limit on open bins. `None` if the budget ends first.
-pub(crate) fn first_fit_in_time(rules: &Rules, pieces: &[Piece], budget: &Budget) -> Option<Vec<u32>> {
+/// The same with no limit on open bins. A new bin has the `preferred` size, if there is one and that
+/// takes the piece. `None` if the budget ends first.
+pub(crate) fn first_fit_in_time(
+    rules: &Rules,
+    pieces: &Pieces,
+    preferred: Option<Size>,
+    budget: &Budget,
+) -> Option<Vec<u32>> {
     let limits = budget.during(CLOCK_EVERY, std::iter::repeat(None));
-    Some(first_fit(rules, pieces, limits)).filter(|bin_of| bin_of.len() == pieces.len())
+    let bin_of = FirstFit { preferred, ..FirstFit::for_list(rules, pieces) }.place_all(rules, pieces, limits);
+    (bin_of.len() == pieces.len()).then_some(bin_of)
 }
 
 pub(crate) struct FirstFit {
+    /// With the `max_lift` of the last piece.
     setup: Setup,
     index: FirstFitIndex,
+    /// Whether a rank may differ from its piece's size, and whether one has.
+    may_be_ranked: bool,
+    is_ranked: bool,
+    preferred: Option<Size>,
     /// By slot.
     open: Vec<Option<Bin>>,
     free_slots: Vec<Slot>,
+    /// By slot, so many of each bin's lowest ranks. Empty while that is none.
+    deciding_ranks: usize,
+    ranks: Vec<LowestRanks>,
     /// The open bins in the order of eviction, once there has been one. An entry is stale if its
     /// bin has changed since, and then there is a newer one.
     evictable: Option<BinaryHeap<Reverse<(u64, BinId, Slot)>>>,
@@ -44,41 +59,78 @@ pub(crate) struct FirstFit {
 }
 
 impl FirstFit {
-    /// `ranked` says whether a rank may differ from its piece's size.
-    pub fn new(rules: &Rules, ranked: bool) -> Self {
-        let mut setup = Setup::new(rules.problem.clone());
-        setup.ranked = ranked;
-        let (index, open, free_slots) = (FirstFitIndex::new(&setup), Vec::new(), Vec::new());
-        setup.ranked = false;
-        Self { setup, index, open, free_slots, evictable: None, opened: 0, closed_cost: 0 }
+    /// Should a `max_lift` come that needs more than `deciding_ranks`, all open bins are closed.
+    pub fn new(rules: &Rules, may_be_ranked: bool, deciding_ranks: usize) -> Self {
+        let setup = Setup::new(rules.problem.clone());
+        Self {
+            index: empty_index(&setup, may_be_ranked),
+            setup,
+            may_be_ranked,
+            is_ranked: false,
+            preferred: None,
+            open: Vec::new(),
+            free_slots: Vec::new(),
+            deciding_ranks,
+            ranks: Vec::new(),
+            evictable: None,
+            opened: 0,
+            closed_cost: 0,
+        }
+    }
+
+    fn for_list(rules: &Rules, pieces: &Pieces) -> Self {
+        let ranked = rules.limits_ranks(pieces) && pieces.iter().any(|piece| piece.rank != piece.size);
+        Self::new(rules, ranked, if rules.stacks { 0 } else { pieces.deciding_ranks() })
+    }
+
+    fn place_all(
+        mut self,
+        rules: &Rules,
+        pieces: &Pieces,
+        limits: impl Iterator<Item = Option<NonZeroU32>>,
+    ) -> Vec<u32> {
+        pieces
+            .each()
+            .zip(limits)
+            .map(|((piece, extras), limit)| self.place(rules, piece, extras, limit))
+            .collect()
     }
 
     /// Of all its bins, open or closed.
     pub fn cost(&self, rules: &Rules) -> Cost {
-        self.closed_cost + self.open.iter().flatten().map(|bin| rules.cost(bin.load.nanos())).sum::<Cost>()
+        self.closed_cost + self.open.iter().flatten().map(|bin| rules.bin_cost(bin.into())).sum::<Cost>()
     }
 
     /// Returns the number of the piece's bin, modulo 2^32.
     #[inline]
-    pub fn place(&mut self, rules: &Rules, piece: Piece, limit: Option<NonZeroU32>) -> u32 {
-        let (item, limit) = (Item::from(piece), limit.map_or(usize::MAX, |limit| limit.get() as usize));
+    pub fn place(&mut self, rules: &Rules, piece: Piece, extras: Extras, limit: Option<NonZeroU32>) -> u32 {
+        let (item, limit) = (piece.item(extras), limit.map_or(usize::MAX, |limit| limit.get() as usize));
+        if !rules.stacks && extras.max_lift != self.setup.problem.max_lift().unwrap_or(ANY_LIFT) {
+            self.change_max_lift(rules, Some(extras.max_lift).filter(|&max_lift| max_lift != ANY_LIFT));
+        }
         // As in the engine, the first rank of its own changes the order of eviction.
-        if rules.stacks && !self.setup.ranked && item.is_ranked() {
-            (self.setup.ranked, self.evictable) = (true, None);
+        self.is_ranked |= item.is_ranked();
+        if self.setup.ranked != (self.is_ranked && self.setup.is_stacked()) {
+            (self.setup.ranked, self.evictable) = (!self.setup.ranked, None);
         }
         self.evict_down_to(rules, limit);
         let chosen = self.index.first(item).and_then(|slot| self.open[slot.index()]);
         // A tally keeps no pieces to replay, so each placement is put to the model's rule here.
-        let chosen = chosen.filter(|bin| rules.problem.accepts(bin, item));
-        let mut bin = chosen.unwrap_or_else(|| self.open_bin(rules, limit));
+        let chosen = chosen.filter(|bin| self.setup.problem.accepts(bin, item));
+        let mut bin = chosen.unwrap_or_else(|| self.open_bin(rules, item, limit));
         bin.add(item);
+        if self.deciding_ranks > 0 {
+            let ranks = &mut self.ranks[bin.slot.index()];
+            ranks.add(piece.rank, self.deciding_ranks);
+            bin.highest_rank = ranks.highest_rank(&self.setup.problem);
+        }
         if chosen.is_some() {
             self.index.update(&bin)
         } else {
             self.index.insert(&bin)
         }
         self.open[bin.slot.index()] = Some(bin);
-        if bin.is_complete() {
+        if rules.problem.is_finished(&bin) {
             self.close(rules, &bin);
         } else if let Some(evictable) = &mut self.evictable {
             evictable.push(eviction_key(&self.setup, &bin));
@@ -90,14 +142,38 @@ impl FirstFit {
         bin.id.get() as u32
     }
 
-    fn open_bin(&mut self, rules: &Rules, limit: usize) -> Bin {
+    fn change_max_lift(&mut self, rules: &Rules, max_lift: Option<u32>) {
+        if let Some(needed) =
+            max_lift.map(|max_lift| max_lift as usize + 1).filter(|&needed| needed > self.deciding_ranks)
+        {
+            self.evict_down_to(rules, 0);
+            self.deciding_ranks = needed;
+        }
+        if let Ok(problem) = rules.problem.with_max_lift(max_lift) {
+            self.setup.problem = problem;
+        }
+        (self.index, self.evictable) = (empty_index(&self.setup, self.may_be_ranked), None);
+        let mut open: Vec<&mut Bin> = self.open.iter_mut().flatten().collect();
+        open.sort_unstable_by_key(|bin| bin.id);
+        for bin in open {
+            bin.highest_rank = self.ranks[bin.slot.index()].highest_rank(&self.setup.problem);
+            self.index.insert(bin);
+        }
+    }
+
+    fn open_bin(&mut self, rules: &Rules, item: Item, limit: usize) -> Bin {
         self.evict_down_to(rules, limit - 1);
         let slot = self.free_slots.pop().unwrap_or_else(|| {
             self.open.push(None);
             Slot::new(self.open.len() as u32 - 1)
         });
         self.opened += 1;
-        Bin::new(BinId::new(self.opened), slot, rules.problem.largest())
+        if self.deciding_ranks > 0 {
+            self.ranks.resize_with(self.open.len(), LowestRanks::default);
+            self.ranks[slot.index()].clear();
+        }
+        let preferred = self.preferred.filter(|&size| rules.problem.accepts(&Bin::empty(size), item));
+        Bin::new(BinId::new(self.opened), slot, preferred.unwrap_or_else(|| rules.problem.new_bin(item)))
     }
 
     #[inline]
@@ -116,8 +192,14 @@ impl FirstFit {
         self.index.remove(bin);
         self.open[bin.slot.index()] = None;
         self.free_slots.push(bin.slot);
-        self.closed_cost += rules.cost(bin.load.nanos());
+        self.closed_cost += rules.bin_cost(bin.into());
     }
+}
+
+fn empty_index(setup: &Setup, may_be_ranked: bool) -> FirstFitIndex {
+    let mut setup = setup.clone();
+    setup.ranked = may_be_ranked && setup.is_stacked();
+    FirstFitIndex::new(&setup)
 }
 
 fn eviction_key(setup: &Setup, bin: &Bin) -> Reverse<(u64, BinId, Slot)> {

@@ -6,8 +6,11 @@
 //!
 //! Covering is the mirror image: the energy is in what a stack lacks to a threshold above the
 //! capacity, and further stacks without energy hold the pieces that are not used.
+//!
+//! With limits on weight and count, each resource adds such an energy. The stacks are then all to be
+//! of one kind, the most economical. It knows nothing of `max_lift`.
 
-use std::cmp::Reverse;
+use std::array::from_fn;
 
 use fastrand::Rng;
 
@@ -15,10 +18,15 @@ use super::crossings::Segment;
 use super::neighbours::Neighbours;
 use super::stacks::{Run, Stacks};
 use crate::Budget;
-use crate::rules::{Piece, Rules};
+use crate::load::{COUNT, RESOURCES, SIZE};
+use crate::pieces::{Piece, Pieces};
+use crate::rules::Rules;
 
 /// How far the threshold is from the capacity, as a share of it.
 const MARGIN: f64 = 0.3;
+/// A resource that is less scarce than the scarcest has less margin, by this times the difference.
+const MARGIN_GIVEN_UP: f64 = 1.0;
+const LEAST_MARGIN: f64 = 0.05;
 /// The share of moves whose second stack is any, and not that of a neighbour.
 const FAR_MOVES: f64 = 0.15;
 /// The share of moves that start in the bin that is furthest past the capacity.
@@ -34,18 +42,27 @@ pub(super) struct Levelling<'a> {
     stacks: Stacks<'a>,
     /// How many of the first stacks are bins of the solution. When packing, all are.
     bins: usize,
+    /// For each resource, the share of a bin that one unit is, or 0 if it is not limited, and the margin.
+    per_room: [f64; RESOURCES],
+    margins: [f64; RESOURCES],
     segments: Vec<Segment>,
 }
 
 impl<'a> Levelling<'a> {
     /// With this many bins, or when packing with more if the order needs them.
-    pub fn new(rules: &'a Rules, pieces: &'a [Piece], bins: usize) -> Self {
+    pub fn new(rules: &'a Rules, pieces: &'a Pieces, bins: usize) -> Self {
         let mut stacks = fewest_stacks(rules, pieces);
         let for_unused = if rules.packs { 0 } else { pieces.len().isqrt() };
         stacks.resize(stacks.len().max(bins) + for_unused, Vec::new());
         let bins = if rules.packs { stacks.len() } else { bins };
         let stacks = Stacks::new(rules, pieces, stacks.iter().map(Vec::as_slice));
-        let mut this = Self { stacks, bins, segments: Vec::new() };
+        let (room, total) = (rules.economical(pieces).room.amounts(), pieces.total_load().0);
+        let per_room: [f64; RESOURCES] = from_fn(|at| rules.full[at].map_or(0.0, |_| 1.0 / room[at] as f64));
+        let needed: [f64; RESOURCES] = from_fn(|at| total[at] as f64 * per_room[at]);
+        let most = needed.into_iter().fold(0.0, f64::max);
+        let margins =
+            needed.map(|needed| (MARGIN - MARGIN_GIVEN_UP * (1.0 - needed / most)).max(LEAST_MARGIN));
+        let mut this = Self { stacks, bins, per_room, margins, segments: Vec::new() };
         this.put_heaviest_first();
         this
     }
@@ -61,10 +78,17 @@ impl<'a> Levelling<'a> {
 
     /// How many bins must be given up for the level to be the capacity; negative if it has some to spare.
     pub fn bins_lacking(&self) -> f64 {
-        let mut past: Vec<f64> =
-            (0..self.bins).map(|bin| self.past_capacity(self.stacks.load(bin) as i64)).collect();
-        past.sort_by(f64::total_cmp);
-        past.get((LEVEL_QUANTILE * past.len() as f64) as usize).map_or(0.0, |level| level * self.bins as f64)
+        let level = |resource: usize| {
+            let mut past: Vec<f64> = (0..self.bins).map(|bin| self.past_capacity(bin, resource)).collect();
+            // A quantile of counts would move in steps that are too large.
+            if resource == COUNT {
+                return past.iter().sum();
+            }
+            past.sort_by(f64::total_cmp);
+            past.get((LEVEL_QUANTILE * past.len() as f64) as usize)
+                .map_or(0.0, |level| level * self.bins as f64)
+        };
+        self.resources().map(level).fold(f64::MIN, f64::max)
     }
 
     /// Adds this many bins, rounded up, or when covering stops counting the lightest.
@@ -95,7 +119,10 @@ impl<'a> Levelling<'a> {
             if let Some(own) =
                 self.stacks.bin_of(piece).filter(|&own| own != other && own.min(other) < self.bins)
             {
-                self.try_trade(piece, [own, other], temperature, rng);
+                match self.stacks.rules.limited {
+                    true => self.try_trade::<RESOURCES>(piece, [own, other], temperature, rng),
+                    false => self.try_trade::<1>(piece, [own, other], temperature, rng),
+                }
             }
         }
     }
@@ -112,50 +139,80 @@ impl<'a> Levelling<'a> {
 
     /// The bin that is furthest on the wrong side of the capacity.
     fn outlier(&self) -> usize {
-        (0..self.bins).max_by_key(|&bin| self.stacks.rules.signed(self.stacks.load(bin))).unwrap_or(0)
+        let past =
+            |bin| self.resources().map(|resource| self.past_capacity(bin, resource)).fold(f64::MIN, f64::max);
+        (0..self.bins)
+            .map(|bin| (past(bin), bin))
+            .max_by(|one, other| one.0.total_cmp(&other.0))
+            .map_or(0, |most| most.1)
     }
 
     fn put_heaviest_first(&mut self) {
         let mut order: Vec<usize> = (0..self.stacks.bins()).collect();
-        order.sort_by_key(|&stack| Reverse(self.stacks.load(stack)));
+        order.sort_by_key(|&stack| std::cmp::Reverse(self.stacks.load(stack)));
         let sorted = order.into_iter().map(|stack| self.stacks.members(stack));
         self.stacks = Stacks::new(self.stacks.rules, self.stacks.pieces, sorted);
     }
 
-    /// The overload, or when covering the shortfall, as a share of the largest bin.
-    #[inline]
-    fn past_capacity(&self, load: i64) -> f64 {
-        let rules = self.stacks.rules;
-        let over = load as f64 * (1.0 / rules.largest() as i64 as f64) - 1.0;
-        if rules.packs { over } else { -over }
+    fn resources(&self) -> impl Iterator<Item = usize> {
+        (0..RESOURCES).filter(|&resource| self.per_room[resource] > 0.0)
     }
 
-    /// Trades the segment that has the piece, and then any other that makes up for it.
+    /// A stack's overload, or when covering its shortfall, as a share of the bin.
     #[inline]
-    fn try_trade(&mut self, piece: usize, pair: [usize; 2], temperature: f64, rng: &mut Rng) {
+    fn past_capacity(&self, stack: usize, resource: usize) -> f64 {
+        let over = self.stacks.whole_load(stack).amounts()[resource] as f64 * self.per_room[resource] - 1.0;
+        if self.stacks.rules.packs { over } else { -over }
+    }
+
+    /// Trades the segment that has the piece, and then any other that makes up for it. It heeds the
+    /// first `N` resources.
+    #[inline]
+    fn try_trade<const N: usize>(&mut self, piece: usize, pair: [usize; 2], temperature: f64, rng: &mut Rng) {
         let mut segments = std::mem::take(&mut self.segments);
         self.stacks.segments(pair, &mut segments);
-        let loads = pair.map(|stack| self.stacks.load(stack) as i64);
         let counts = pair.map(|stack| f64::from(stack < self.bins));
-        let energy_of = |load| (self.past_capacity(load) + MARGIN).max(0.0).powi(2);
-        // With this much load moved from the first stack to the second.
-        let energy =
-            |moved: i64| counts[0] * energy_of(loads[0] - moved) + counts[1] * energy_of(loads[1] + moved);
+        let past: [[f64; N]; 2] =
+            pair.map(|stack| from_fn(|at| self.past_capacity(stack, at) + self.margins[at]));
+        // With this much moved from the first stack to the second, in shares of a bin towards its capacity.
+        let energy = |moved: [f64; N]| -> f64 {
+            let of = |side: usize, past: f64| counts[side] * past.max(0.0).powi(2);
+            (0..N).map(|at| of(0, past[0][at] - moved[at]) + of(1, past[1][at] + moved[at])).sum()
+        };
+        let per_size = self.per_room[SIZE] * if self.stacks.rules.packs { 1.0 } else { -1.0 };
+        let with = |moved: [f64; N], segments: &[Segment], at: usize| -> [f64; N] {
+            let loads = (N > 1).then(|| {
+                self.stacks
+                    .pieces_in(pair, segments, at)
+                    .map(|members| self.stacks.pieces.load_of(members).amounts())
+            });
+            from_fn(|resource| match loads {
+                Some([first, second]) => {
+                    moved[resource]
+                        + (first[resource] as f64 - second[resource] as f64) * self.per_room[resource]
+                }
+                None => moved[SIZE] + segments[at].difference as f64 * per_size,
+            })
+        };
 
         let level = self.stacks.level_for(pair[0], piece);
         let own = segments.partition_point(|segment| segment.ends[0] <= level);
         segments[own].traded = true;
-        let (mut moved, mut now) = (segments[own].difference, energy(segments[own].difference));
-        for segment in segments.iter_mut().filter(|segment| !segment.traded) {
-            let then = energy(moved + segment.difference);
+        let (mut moved, mut size) = (with([0.0; N], &segments, own), segments[own].difference);
+        let mut now = energy(moved);
+        for at in (0..segments.len()).filter(|&at| at != own) {
+            let further = with(moved, &segments, at);
+            let then = energy(further);
             if then - now < 2.0 * INNER_TEMPERATURE * temperature * rng.f64() {
-                (moved, now, segment.traded) = (moved + segment.difference, then, true);
+                (moved, size, now, segments[at].traded) =
+                    (further, size + segments[at].difference, then, true);
             }
         }
         let changes = segments.iter().any(|segment| !segment.traded);
-        let heavier = (loads[0] - moved).max(loads[1] + moved) as u64;
+        let heavier =
+            (self.stacks.load(pair[0]) as i64 - size).max(self.stacks.load(pair[1]) as i64 + size) as u64;
         if changes
-            && now - energy(0) <= 2.0 * temperature * rng.f64()
+            && now - energy([0.0; N]) <= 2.0 * temperature * rng.f64()
             && heavier <= self.stacks.rules.max_load()
         {
             self.stacks.trade(pair, &segments);
@@ -165,25 +222,28 @@ impl<'a> Levelling<'a> {
 }
 
 /// Puts each piece on the lowest top that takes it, and ends a stack only to keep loads in range.
-fn fewest_stacks(rules: &Rules, pieces: &[Piece]) -> Vec<Vec<u32>> {
+fn fewest_stacks(rules: &Rules, pieces: &Pieces) -> Vec<Vec<u32>> {
     struct OpenStack {
         stack: usize,
         top: Piece,
         load: u64,
+        bears: u64,
     }
     // By rising top.
     let (mut stacks, mut open): (Vec<Vec<u32>>, Vec<OpenStack>) = Default::default();
-    for (&piece, at) in pieces.iter().zip(0..) {
-        let place = open.partition_point(|open| !rules.may_rest(piece, open.top));
-        if place == open.len() {
-            open.push(OpenStack { stack: stacks.len(), top: piece, load: 0 });
-            stacks.push(Vec::new());
-        }
-        let chosen = &mut open[place];
+    for ((piece, extras), at) in pieces.each().zip(0..) {
+        let lowest = open.partition_point(|open| !rules.may_rest(piece, open.top));
+        let chosen = match (lowest..open.len()).find(|&place| open[place].bears >= extras.weight) {
+            Some(place) => open.remove(place),
+            None => {
+                stacks.push(Vec::new());
+                OpenStack { stack: stacks.len() - 1, top: piece, load: 0, bears: u64::MAX }
+            }
+        };
         stacks[chosen.stack].push(at);
-        (chosen.top, chosen.load) = (piece, chosen.load + piece.size);
-        if chosen.load > rules.max_load() - rules.largest() {
-            open.remove(place);
+        let (load, bears) = (chosen.load + piece.size, extras.bears_after(chosen.bears));
+        if load <= rules.max_load() - rules.largest() {
+            open.insert(lowest, OpenStack { top: piece, load, bears, ..chosen });
         }
     }
     stacks

@@ -10,11 +10,14 @@
 
 mod annealing;
 mod balancing;
+mod cheaper_bins;
 mod crossings;
 mod ejection;
+mod energy;
 mod filling;
 mod first_fit;
 mod levelling;
+mod making_room;
 mod moves;
 mod neighbours;
 mod one_bin;

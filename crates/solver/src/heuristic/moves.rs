@@ -3,16 +3,19 @@
 use fastrand::Rng;
 
 use super::stacks::{Run, Stacks};
+use crate::load::Load;
 
 impl Stacks<'_> {
     /// Tries one exchange that takes `piece` into the bin of `other`, and returns the two bins if it
-    /// is made. `allows` is asked about each bin with the load that it would have.
+    /// is made. `allows` is asked about each bin with the size of the load that it would have. If
+    /// `rooms` has the room of each bin, the whole load must be within that.
     #[inline]
     pub(super) fn try_exchange(
         &mut self,
         piece: usize,
         other: usize,
         rng: &mut Rng,
+        rooms: Option<&[Load]>,
         allows: impl Fn([(usize, u64); 2]) -> bool,
     ) -> Option<[usize; 2]> {
         let (from, to) = (self.bin_of(piece)?, self.bin_of(other)?);
@@ -32,6 +35,12 @@ impl Stacks<'_> {
                 [self.single(from, piece), leaving]
             }
         };
+        if let Some(rooms) = rooms {
+            let [given, taken] = runs.each_ref().map(|run| self.pieces.load_of(self.pieces_of(run)));
+            let fits =
+                |bin: usize, leaving, coming| (self.whole_load(bin) - leaving + coming).fits(rooms[bin]);
+            (fits(from, given, taken) && fits(to, taken, given)).then_some(())?;
+        }
         self.exchange(&runs).then_some([from, to])
     }
 

@@ -5,7 +5,8 @@
 
 use fastrand::Rng;
 
-use crate::rules::Piece;
+use crate::pieces::Pieces;
+use crate::rules::Rules;
 
 /// The pieces cut into bands by rank, each in arrival order.
 pub(crate) struct Neighbours {
@@ -18,19 +19,20 @@ pub(crate) struct Neighbours {
 
 impl Neighbours {
     /// About 20 for each piece.
-    pub fn close(pieces: &[Piece]) -> Self {
-        Self::new(pieces, pieces.len().isqrt(), 3)
+    pub fn close(rules: &Rules, pieces: &Pieces) -> Self {
+        Self::new(rules, pieces, pieces.len().isqrt(), 3)
     }
 
     /// About 30 for each piece, over a wider range of ranks.
-    pub fn wide(pieces: &[Piece]) -> Self {
-        Self::new(pieces, 2 * pieces.len().isqrt(), 5)
+    pub fn wide(rules: &Rules, pieces: &Pieces) -> Self {
+        Self::new(rules, pieces, 2 * pieces.len().isqrt(), 5)
     }
 
     /// Bands of about the root of the length make a neighbourhood as tall in ranks as it is wide in time.
-    fn new(pieces: &[Piece], band_size: usize, reach: usize) -> Self {
+    fn new(rules: &Rules, pieces: &Pieces, band_size: usize, reach: usize) -> Self {
         let mut banded: Vec<u32> = (0..pieces.len() as u32).collect();
-        banded.sort_by_key(|&at| std::cmp::Reverse((pieces[at as usize].rank, pieces[at as usize].size)));
+        let rank = |at: u32| if rules.limits_ranks(pieces) { pieces[at as usize].rank } else { 0 };
+        banded.sort_by_key(|&at| std::cmp::Reverse((rank(at), pieces[at as usize].size)));
         banded.chunks_mut(band_size).for_each(<[u32]>::sort_unstable);
         let bands: Vec<&[u32]> = banded.chunks(band_size).collect();
         let mut places = vec![[0; 3]; pieces.len()];

@@ -6,7 +6,8 @@ use super::neighbours::Neighbours;
 use super::stacks::Stacks;
 use crate::incumbent::Incumbent;
 use crate::packing::Contents;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 use crate::turns::TurnOutcome;
 
 /// Steps in a turn.
@@ -15,13 +16,15 @@ const TURN: u64 = 128;
 const FIRST_PATIENCE: u64 = 20;
 /// The search ends when this many attempts in a row have failed.
 const MAX_FAILURES: u32 = 6;
+/// Where costs and limits make a choice of kinds, there is more to try: so many attempts count as one.
+const ATTEMPTS_AMONG_KINDS: u32 = 16;
 
-/// One try at a solution that is a bin better than the one it starts from.
+/// One try at a solution that is a bin better, or has cheaper bins, than the one it starts from.
 pub(crate) trait Attempt<'a> {
-    fn start(rules: &'a Rules, pieces: &'a [Piece], bins: &Contents, rng: &mut Rng) -> Self;
+    fn start(rules: &'a Rules, pieces: &'a Pieces, bins: &Contents, rng: &mut Rng) -> Self;
 
-    /// Starts from stacks that keep the order, and are all to be bins of the largest size.
-    fn repair(rules: &'a Rules, pieces: &'a [Piece], stacks: Vec<&[u32]>) -> Self;
+    /// Starts from stacks that keep the order, and are all to be bins of the most economical kind.
+    fn repair(rules: &'a Rules, pieces: &'a Pieces, stacks: Vec<&[u32]>) -> Self;
 
     /// Does a few microseconds of work, and returns the better solution once there is one.
     fn step(&mut self, neighbours: &Neighbours, rng: &mut Rng) -> Option<&Stacks<'a>>;
@@ -66,15 +69,18 @@ impl<'a, 'b, A: Attempt<'b>> OneBinBetter<'a, 'b, A> {
         if self.attempt.take_if(|(_, cost)| self.incumbent.cost() < *cost).is_some() {
             (self.steps, self.failures) = (0, 0);
         }
-        let neighbours = self.neighbours.get_or_insert_with(|| Neighbours::wide(pieces));
+        let neighbours = self.neighbours.get_or_insert_with(|| Neighbours::wide(rules, pieces));
         let (attempt, _) = self.attempt.get_or_insert_with(|| {
             let packing = self.incumbent.packing();
             (A::start(rules, pieces, &packing.contents(), &mut self.rng), packing.cost())
         });
         self.steps += try_steps(attempt, self.incumbent, neighbours, &mut self.rng).unwrap_or(0);
-        if self.steps >= (FIRST_PATIENCE * pieces.len() as u64) << self.failures {
+        let attempts = if rules.limited && rules.kinds.len() > 1 { ATTEMPTS_AMONG_KINDS } else { 1 };
+        if self.steps
+            >= ((FIRST_PATIENCE * pieces.len() as u64) << (self.failures / attempts)) / u64::from(attempts)
+        {
             (self.attempt, self.steps, self.failures) = (None, 0, self.failures + 1);
         }
-        if self.failures < MAX_FAILURES { TurnOutcome::Continues } else { TurnOutcome::Finished }
+        if self.failures < MAX_FAILURES * attempts { TurnOutcome::Continues } else { TurnOutcome::Finished }
     }
 }

@@ -3,10 +3,13 @@
 use fastrand::Rng;
 
 use super::annealing::anneal;
+use super::energy::{ByCost, BySize, Energy};
 use super::stacks::Stacks;
 use crate::Budget;
+use crate::mix::Mix;
 use crate::packing::{Contents, Packing, load};
-use crate::rules::{Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::Rules;
 
 /// The pieces in a group: enough to hold a close match for most gaps, few enough to stay in cache.
 const GROUP: usize = 2000;
@@ -20,19 +23,31 @@ const SAMPLE_SHARES: [f64; 4] = [0.02, 0.06, 0.2, 0.5];
 const LEAST_SAMPLE: f64 = 100.0;
 
 /// Never makes the packing worse. Successive passes differ in which bins they take and how hot they run.
-pub(crate) fn polish(rules: &Rules, pieces: &[Piece], packing: &mut Packing, pass: u64, budget: &Budget) {
+pub(crate) fn polish(rules: &Rules, pieces: &Pieces, packing: &mut Packing, pass: u64, budget: &Budget) {
     let mut rng = Rng::with_seed(pass);
     let contents = packing.contents();
-    let bins = choose(rules, pieces, &contents, pass, &mut rng);
+    let by_cost = rules.limited.then(|| ByCost::new(rules, &Mix::of_list(rules, pieces)));
+    let waste = |bin: &[u32]| match &by_cost {
+        Some(energy) => energy.of(pieces.load_of(bin)).max(0.0).into(),
+        None => {
+            let load = load(pieces, bin);
+            load.abs_diff(rules.capacity(load).unwrap_or(0)) as f64
+        }
+    };
+    let bins = choose(pieces, &contents, waste, pass, &mut rng);
     let temperature = LEAST_TEMPERATURE * TEMPERATURE_RANGE.powf(rng.f32());
     let mut bin_of = packing.bin_of().to_vec();
     let (mut bins, mut unused_number) = (bins.into_iter().peekable(), pieces.len() as u32);
     while bins.peek().is_some() && !budget.is_spent() {
         let (positions, group_bins) = next_group(&mut bins);
-        let group: Vec<Piece> = positions.iter().map(|&at| pieces[at as usize]).collect();
+        let group = pieces.select(positions.iter().map(|&at| at as usize));
         let mut stacks = Stacks::new(rules, &group, group_bins.iter().map(Vec::as_slice));
         let before = stacks.cost();
-        anneal(&mut stacks, MOVES * group.len().min(2 * GROUP), temperature, &mut rng, budget);
+        let moves = MOVES * group.len().min(2 * GROUP);
+        match &by_cost {
+            Some(energy) => anneal(&mut stacks, energy, moves, temperature, &mut rng, budget),
+            None => anneal(&mut stacks, &BySize(rules), moves, temperature, &mut rng, budget),
+        }
         if stacks.cost() <= before {
             for (&position, bin) in positions.iter().zip(stacks.assignment()) {
                 bin_of[position as usize] = unused_number + bin;
@@ -63,16 +78,12 @@ fn next_group<'a>(bins: &mut impl Iterator<Item = &'a [u32]>) -> (Vec<u32>, Vec<
 /// A thin sample brings waste together from far apart. Bins that are open at the same time trade
 /// most easily, but on a feed that drifts the partners are elsewhere, so some passes shuffle.
 fn choose<'a>(
-    rules: &Rules,
-    pieces: &[Piece],
+    pieces: &Pieces,
     contents: &'a Contents,
+    waste: impl Fn(&[u32]) -> f64,
     pass: u64,
     rng: &mut Rng,
 ) -> Vec<&'a [u32]> {
-    let waste = |bin: &[u32]| {
-        let load = load(pieces, bin);
-        load.abs_diff(rules.capacity(load).unwrap_or(0)) as f64
-    };
     let wastes: Vec<f64> = contents.iter().map(waste).collect();
     let mean = wastes.iter().sum::<f64>() / wastes.len() as f64;
     let share = SAMPLE_SHARES[pass as usize % SAMPLE_SHARES.len()].max(LEAST_SAMPLE / pieces.len() as f64);

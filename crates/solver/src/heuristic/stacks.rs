@@ -1,11 +1,13 @@
 //! A solution that local search can change: the pieces of each bin, in arrival order.
 //!
-//! Every change is put to the model's rule of stacking. Loads are the caller's concern, since the
-//! searches let bins fall short for a while.
+//! Every change is put to the rules of [stacking](crate::stacking). Loads are the caller's concern,
+//! since some searches let bins run over or fall short for a while.
 
 use std::ops::Range;
 
-use crate::rules::{Cost, Piece, Rules};
+use crate::load::Load;
+use crate::pieces::{Piece, Pieces};
+use crate::rules::{Cost, Rules};
 
 /// In place of the bin of a piece that is in none.
 const LOOSE: u32 = u32::MAX;
@@ -14,6 +16,7 @@ const LOOSE: u32 = u32::MAX;
 struct Stack {
     members: Vec<u32>,
     load: u64,
+    weight: u64,
 }
 
 /// Pieces that lie on each other in one bin, by their levels from the bottom. It may be empty.
@@ -25,7 +28,9 @@ pub(crate) struct Run {
 
 pub(crate) struct Stacks<'a> {
     pub rules: &'a Rules,
-    pub pieces: &'a [Piece],
+    pub pieces: &'a Pieces,
+    /// Whether the list has limits, and so needs more than sizes and neighbouring pieces looked at.
+    pub has_limits: bool,
     bin_of: Vec<u32>,
     stacks: Vec<Stack>,
     scratch: [Vec<u32>; 2],
@@ -33,18 +38,19 @@ pub(crate) struct Stacks<'a> {
 
 impl<'a> Stacks<'a> {
     /// Takes each bin's pieces in arrival order. Any other piece is loose.
-    pub fn new<'b>(rules: &'a Rules, pieces: &'a [Piece], bins: impl Iterator<Item = &'b [u32]>) -> Self {
+    pub fn new<'b>(rules: &'a Rules, pieces: &'a Pieces, bins: impl Iterator<Item = &'b [u32]>) -> Self {
         let (bin_of, scratch) = (vec![LOOSE; pieces.len()], Default::default());
-        let mut this = Self { rules, pieces, bin_of, stacks: Vec::new(), scratch };
+        let mut this =
+            Self { rules, pieces, has_limits: !rules.is_plain(pieces), bin_of, stacks: Vec::new(), scratch };
         for members in bins {
-            this.stacks.push(Stack { members: members.to_vec(), load: 0 });
+            this.stacks.push(Stack { members: members.to_vec(), ..Stack::default() });
             this.recount(this.stacks.len() - 1);
         }
         this
     }
 
     pub fn cost(&self) -> Cost {
-        self.stacks.iter().map(|stack| self.rules.cost(stack.load)).sum()
+        (0..self.bins()).map(|bin| self.rules.bin_cost(self.whole_load(bin))).sum()
     }
 
     /// A bin number for each piece. A loose one stands alone.
@@ -70,6 +76,12 @@ impl<'a> Stacks<'a> {
     #[inline]
     pub fn load(&self, bin: usize) -> u64 {
         self.stacks[bin].load
+    }
+
+    #[inline]
+    pub fn whole_load(&self, bin: usize) -> Load {
+        let Stack { members, load, weight } = &self.stacks[bin];
+        Load { size: *load, weight: *weight, count: members.len() as u64 }
     }
 
     #[inline]
@@ -130,13 +142,15 @@ impl<'a> Stacks<'a> {
         self.stacks[bin].members.remove(level);
         self.stacks[bin].load -= self.pieces[piece].size;
         self.bin_of[piece] = LOOSE;
+        self.reweigh(bin);
     }
 
     /// Puts a loose piece into a bin; false if the rule refuses that.
     pub fn insert(&mut self, piece: usize, bin: usize) -> bool {
         debug_assert_eq!(self.bin_of(piece), None);
         let staying = self.stacks[bin].members.iter().copied();
-        let legal = merge(self.rules, self.pieces, staying, &[piece as u32], &mut self.scratch[0]);
+        let legal = merge(self.rules, self.pieces, staying, &[piece as u32], &mut self.scratch[0])
+            && self.limits_allow(0);
         if legal {
             self.take_scratch(0, bin);
         }
@@ -151,7 +165,9 @@ impl<'a> Stacks<'a> {
             let members = &self.stacks[leaving.bin].members;
             let staying = members[..leaving.levels.start].iter().chain(&members[leaving.levels.end..]);
             let coming = &self.stacks[coming.bin].members[coming.levels.clone()];
-            if !merge(self.rules, self.pieces, staying.copied(), coming, &mut self.scratch[side]) {
+            if !merge(self.rules, self.pieces, staying.copied(), coming, &mut self.scratch[side])
+                || !self.limits_allow(side)
+            {
                 return false;
             }
         }
@@ -161,14 +177,20 @@ impl<'a> Stacks<'a> {
         true
     }
 
-    /// Fills two bins anew from what they hold. The caller has asked the rule.
+    /// Fills two bins anew from what they hold. The caller has kept the order. Nothing changes if the
+    /// limits refuse the result.
     #[inline]
     pub fn rebuild(&mut self, bins: [usize; 2], fill: impl FnOnce([&[u32]; 2], &mut [Vec<u32>; 2])) {
         self.scratch.iter_mut().for_each(Vec::clear);
         fill(bins.map(|bin| &self.stacks[bin].members[..]), &mut self.scratch);
-        for (side, bin) in bins.into_iter().enumerate() {
-            self.take_scratch(side, bin);
+        if self.limits_allow(0) && self.limits_allow(1) {
+            bins.into_iter().enumerate().for_each(|(side, bin)| self.take_scratch(side, bin));
         }
+    }
+
+    #[inline]
+    fn limits_allow(&self, side: usize) -> bool {
+        !self.has_limits || self.rules.allows_lifts_and_weights(self.pieces, &self.scratch[side])
     }
 
     fn take_scratch(&mut self, side: usize, bin: usize) {
@@ -180,6 +202,14 @@ impl<'a> Stacks<'a> {
     fn recount(&mut self, bin: usize) {
         self.stacks[bin].load = self.size_of(self.members(bin));
         self.stacks[bin].members.iter().for_each(|&at| self.bin_of[at as usize] = bin as u32);
+        self.reweigh(bin);
+    }
+
+    #[inline]
+    fn reweigh(&mut self, bin: usize) {
+        if self.has_limits {
+            self.stacks[bin].weight = self.pieces.load_of(self.members(bin)).weight;
+        }
     }
 }
 

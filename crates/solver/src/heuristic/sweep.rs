@@ -2,12 +2,13 @@
 //!
 //! A bin that one more piece would complete wants the piece that fills its gap most exactly. Any
 //! other wants the piece whose rank is closest to its top, which keeps the top high. Each kind has
-//! a sorted list, and a piece goes to the tighter of the best two.
+//! a sorted list, and a piece goes to the tighter of the best two. It is for plain lists.
 
 use stowd_model::Bin;
 
 use crate::Budget;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Piece;
+use crate::rules::{Cost, Rules};
 
 /// How many bins are tried from the tightest on, since the other constraint may rule that one out.
 const TRIES: usize = 8;
@@ -104,6 +105,7 @@ impl Sweep {
 
     /// Returns the number of the piece's bin.
     pub fn place(&mut self, rules: &Rules, piece: Piece) -> u32 {
+        let piece = rules.without_lifts(piece);
         let mut bin = self.choose(rules, piece).unwrap_or_else(|| self.open(rules));
         // A tally keeps no pieces to replay, so each placement is put to the engine's rule here.
         if !rules.problem.accepts(&bin.as_bin(rules), piece.into()) {

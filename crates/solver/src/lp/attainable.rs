@@ -1,4 +1,4 @@
-//! The totals that bin sizes can add up to. With several sizes they are sparse at first, and a
+//! The totals that the costs of bins can add up to. With several kinds they are sparse at first, and a
 //! bound may be moved on to the next one.
 
 use crate::rules::{Cost, Rules};
@@ -13,22 +13,22 @@ pub(super) struct Attainable {
 }
 
 impl Attainable {
-    /// Lists the totals of about as many largest bins as `bins`.
-    pub fn new(rules: &Rules, bins: usize) -> Self {
-        let end = if rules.step == rules.smallest().into() {
+    /// Lists the totals of about as many of the dearest bins as `bins`.
+    pub fn new(rules: &Rules, costs: &[u64], bins: usize) -> Self {
+        let end = if rules.step == rules.cheapest().into() {
             0
         } else {
-            Cost::from(rules.largest()) * bins as Cost
+            Cost::from(rules.dearest()) * bins as Cost
         };
-        // For each size, the first total to which adding it gives a new one.
-        let (mut totals, mut bases) = (vec![0], vec![0; rules.bins.len()]);
+        // For each cost, the first total to which adding it gives a new one.
+        let (mut totals, mut bases) = (vec![0], vec![0; costs.len()]);
         while totals.len() < LISTED
             && let Some(next) =
-                rules.bins.iter().zip(&bases).map(|(&size, &base)| totals[base] + Cost::from(size)).min()
+                costs.iter().zip(&bases).map(|(&cost, &base)| totals[base] + Cost::from(cost)).min()
             && next <= end
         {
-            for (&size, base) in rules.bins.iter().zip(&mut bases) {
-                *base += usize::from(totals[*base] + Cost::from(size) == next);
+            for (&cost, base) in costs.iter().zip(&mut bases) {
+                *base += usize::from(totals[*base] + Cost::from(cost) == next);
             }
             totals.push(next);
         }
@@ -57,7 +57,7 @@ mod tests {
     fn moves_a_bound_to_the_next_sum_of_bin_sizes() {
         let rounded = |goal, bounds: [Cost; 4]| {
             let rules = Rules::new(&Problem::new(goal, Order::Free, [10, 7].map(Size::from_nanos)).unwrap());
-            bounds.map(|bound| Attainable::new(&rules, 3).round(&rules, bound))
+            bounds.map(|bound| Attainable::new(&rules, &rules.costs, 3).round(&rules, bound))
         };
         assert_eq!(rounded(Goal::Pack, [1, 11, 17, 32]), [7, 14, 17, 32]);
         assert_eq!(rounded(Goal::Cover, [-6, -13, -17, -32]), [0, -10, -17, -32]);

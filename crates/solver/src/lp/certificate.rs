@@ -4,7 +4,7 @@ use super::Model;
 use super::table::NEVER;
 use crate::rules::{Cost, Rules};
 
-/// A gain for each row, and for each bin size a gain that no legal bin exceeds.
+/// A gain for each row, and for each kind of bin a gain that no legal bin exceeds.
 ///
 /// A gain is a price, negated when covering. The bins of a solution hold every piece (packing) or
 /// some (covering), so their gains add up to at least the total, and none gains more for its cost
@@ -19,16 +19,16 @@ pub(crate) struct Certificate {
 }
 
 impl Certificate {
-    /// The least cost of pieces with this total gain; `None` if the prices prove nothing.
-    pub fn bound(&self, rules: &Rules, total: i128) -> Option<Cost> {
+    /// The least cost of pieces with this total gain, given what each kind costs; `None` if the prices prove nothing.
+    pub fn bound(&self, rules: &Rules, costs: &[u64], total: i128) -> Option<Cost> {
         let mut least = None;
-        for (&size, &ceiling) in rules.bins.iter().zip(&self.ceilings) {
+        for (&each, &ceiling) in costs.iter().zip(&self.ceilings) {
             if rules.packs && ceiling <= 0 {
                 continue;
             }
             // No bin of this size can be covered, so it adds nothing.
-            let size = if ceiling < NEVER / 2 { 0 } else { size };
-            let scaled = total.checked_mul(size.into())?;
+            let each = if ceiling < NEVER / 2 { 0 } else { each };
+            let scaled = total.checked_mul(each.into())?;
             let cost = -(-scaled).checked_div_euclid(i128::from(ceiling).abs())?;
             least = Some(least.map_or(cost, |least: Cost| least.min(cost)));
         }
@@ -43,7 +43,7 @@ impl Certificate {
             let gain = hopeless.midpoint(possible);
             let rest = self.total - i128::from(gain);
             let rest = if rules.packs { rest.max(0) } else { rest.min(0) };
-            match self.bound(rules, rest) {
+            match self.bound(rules, &model.costs, rest) {
                 Some(bound) if model.round(bound) > allowed => hopeless = gain,
                 _ => possible = gain,
             }

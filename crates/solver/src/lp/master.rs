@@ -20,7 +20,7 @@ impl Master {
         // The first basis when packing: each row in a bin of its own, and empty bins to make up the number.
         let alone = |row| match row {
             _ if row == model.bin_count_row() => {
-                Some((Vec::new(), model.scaled(model.rules.smallest().into())))
+                Some((Vec::new(), model.scaled(model.rules.cheapest().into())))
             }
             _ => (row < demand.len()).then(|| (vec![(row, 1)], model.scaled(model.cost(&[(row, 1)])))),
         };
@@ -40,7 +40,7 @@ impl Master {
         self.simplex.solve(budget)
     }
 
-    /// For each right-hand side, in largest bins.
+    /// For each right-hand side, in bins of the dearest kind.
     pub fn duals(&self) -> Vec<f64> {
         self.places
             .iter()

@@ -2,32 +2,79 @@
 
 use super::attainable::Attainable;
 use super::cuts::{Cuts, SLOTS};
-use crate::rules::{Cost, Piece, Rules};
+use crate::load::Load;
+use crate::mix::Mix;
+use crate::pieces::{Piece, Pieces};
+use crate::rules::{Cost, Rules};
 
 /// The contents of one bin: rising rows, each with a number of copies.
 pub(crate) type Pattern = Vec<(usize, u64)>;
 
-/// A legal bin takes rows in order, and their ranks do not rise.
+/// A legal bin takes rows in order, their ranks do not rise, and they keep to the limits, if any.
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
     pub rules: Rules,
     pub rows: Vec<Piece>,
-    /// What each of the rules' bins holds, in the unit of the rows' sizes.
+    /// What each kind of bin holds, in the unit of the rows' sizes, largest first, and what it costs.
     pub rooms: Vec<u64>,
+    pub costs: Vec<u64>,
+    dearest: u64,
+    /// The rows in full, unless only their sizes and ranks count. The kinds are then those of the rules.
+    pub(super) limited_rows: Option<Pieces>,
     pub(super) cuts: Cuts,
     attainable: Attainable,
 }
 
 impl Model {
+    /// By size alone.
     pub fn new(rules: &Rules, rows: Vec<Piece>) -> Self {
-        let attainable = Attainable::new(rules, rows.len());
+        Self::of_bins(rules, rows, rules.bins.clone(), rules.costs.clone())
+    }
+
+    /// With all the limits of the rules and the rows.
+    pub fn with_limits(rules: &Rules, rows: Pieces) -> Self {
+        let (rooms, costs) = rules.kinds.iter().map(|kind| (kind.room.size, kind.cost)).unzip();
+        let model =
+            Self::of_bins(rules, rows.iter().map(|&row| rules.without_lifts(row)).collect(), rooms, costs);
+        Self { limited_rows: Some(rows).filter(|rows| !rules.is_plain(rows)), ..model }
+    }
+
+    fn of_bins(rules: &Rules, rows: Vec<Piece>, rooms: Vec<u64>, costs: Vec<u64>) -> Self {
         Self {
-            attainable,
+            attainable: Attainable::new(rules, &costs, rows.len()),
             rules: rules.clone(),
             cuts: Cuts::new(rows.len()),
+            dearest: costs.iter().copied().fold(1, u64::max),
+            limited_rows: None,
             rows,
-            rooms: rules.bins.clone(),
+            rooms,
+            costs,
         }
+    }
+
+    /// What each row takes of a bin, negated when covering.
+    pub(super) fn shares(&self) -> Vec<f64> {
+        let Some(rows) = self.limited_rows.as_ref().filter(|_| self.rules.has_several_resources()) else {
+            let share = |row: &Piece| self.rules.signed(row.size) as f64 / self.rooms[0].max(1) as f64;
+            return self.rows.iter().map(share).collect();
+        };
+        let mix = Mix::of_list(&self.rules, rows);
+        let room = self.rules.kinds.iter().map(|kind| mix.measure(kind.room)).fold(1, u64::max);
+        (0..rows.len()).map(|row| mix.measure(rows.load(row)) as f64 / room as f64).collect()
+    }
+
+    /// Whether the limits, if any, let one more piece of a row into a legal bin of this kind.
+    pub fn limits_allow(&self, pattern: &[(usize, u64)], row: usize, kind: usize) -> bool {
+        self.limited_rows.as_ref().is_none_or(|rows| {
+            let members = || {
+                let each = pattern.iter().flat_map(|&(row, copies)| (0..copies).map(move |_| row as u32));
+                let mut members: Vec<u32> = each.collect();
+                members.insert(members.partition_point(|&other| other < row as u32), row as u32);
+                members
+            };
+            (whole_load(rows, pattern) + rows.load(row)).fits(self.rules.kinds[kind].room)
+                && (!self.rules.limits_ranks(rows) || self.rules.allows_lifts_and_weights(rows, &members()))
+        })
     }
 
     pub fn load(&self, pattern: &[(usize, u64)]) -> u64 {
@@ -38,13 +85,16 @@ impl Model {
 
     /// The cost of the best bin for a legal pattern.
     pub fn cost(&self, pattern: &[(usize, u64)]) -> Cost {
+        if let Some(rows) = &self.limited_rows {
+            return self.rules.bin_cost(whole_load(rows, pattern));
+        }
         let load = self.load(pattern);
         let mut rooms = self.rooms.iter();
         let bin = match self.rules.packs {
             true => rooms.rposition(|&room| room >= load),
             false => rooms.position(|&room| room <= load),
         };
-        bin.map_or(0, |bin| self.rules.signed(self.rules.bins[bin]))
+        bin.map_or(0, |bin| self.rules.signed(self.costs[bin]))
     }
 
     /// The right-hand sides: the demand, the pairs that each cut allows, and the number of bins.
@@ -73,9 +123,9 @@ impl Model {
         self.attainable.round(&self.rules, bound)
     }
 
-    /// A cost in largest bins.
+    /// A cost in bins of the dearest kind.
     pub fn scaled(&self, cost: Cost) -> f64 {
-        cost as f64 / self.rules.largest() as f64
+        cost as f64 / self.dearest as f64
     }
 
     /// As much of a pattern as the demand has, if that still counts as a bin.
@@ -96,4 +146,8 @@ impl Model {
     pub fn agree(&self, one: usize, other: usize) -> bool {
         self.rows[one.min(other)].rank >= self.rows[one.max(other)].rank
     }
+}
+
+fn whole_load(rows: &Pieces, pattern: &[(usize, u64)]) -> Load {
+    pattern.iter().map(|&(row, copies)| rows.load(row).times(copies)).sum()
 }

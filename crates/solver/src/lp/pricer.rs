@@ -1,5 +1,6 @@
 //! Pricing: what a set of duals proves, and which bins they undervalue.
 
+use super::limit_tables::LimitTables;
 use super::table::{MAX_GAIN, Table};
 use super::walk::Walk;
 use super::{Certificate, Model, Pattern};
@@ -21,20 +22,23 @@ const LATER_WALKS: u64 = 16;
 pub(crate) struct Pricer {
     pub model: Model,
     table: Table,
+    limits: Option<LimitTables>,
 }
 
 impl Pricer {
     pub fn new(model: Model) -> Self {
-        Self {
-            table: Table::new(
-                &model,
-                (STEPS_A_ROW * model.rows.len() as u64).clamp(MIN_STEPS, MAX_FIRST_STEPS),
-            ),
-            model,
-        }
+        let steps = (STEPS_A_ROW * model.rows.len() as u64).clamp(MIN_STEPS, MAX_FIRST_STEPS);
+        let table = Table::new(model.rows.iter().map(|row| row.size).collect(), model.rooms[0], steps);
+        Self { table, limits: LimitTables::new(&model, steps), model }
     }
 
-    /// A certificate from any duals, and for each bin size up to `wanted` bins that gain more than
+    /// `None` if the budget ends first.
+    fn fill(&mut self, gains: &[i32], stock: &[u64], budget: &Budget) -> Option<()> {
+        self.table.fill(&self.model, gains, stock, budget)?;
+        self.limits.iter_mut().try_for_each(|limits| limits.fill(&self.model, gains, stock, budget))
+    }
+
+    /// A certificate from any duals, and for each kind up to `wanted` bins that gain more than
     /// they cost. `None` if the budget ends first.
     pub(super) fn price(
         &mut self,
@@ -47,20 +51,24 @@ impl Pricer {
         let (gains, scale) = integer_gains(model, duals, demand);
         let useful = |(&copies, &gain)| if model.rules.packs && gain == 0 { 0 } else { copies };
         let stock: Vec<u64> = demand.iter().zip(&gains).map(useful).collect();
-        self.table.fill(model, &gains, &stock, budget)?;
+        self.fill(&gains, &stock, budget)?;
+        let (model, limits) = (&self.model, self.limits.as_ref());
         let empty = gains[model.bin_count_row()];
         let allowance = self.table.entries() as u64 + LEAST_WORK;
         let (mut ceilings, mut found, mut coarse) = (Vec::new(), Vec::new(), false);
-        for (&room, &size) in model.rooms.iter().zip(&model.rules.bins) {
-            let floor = (model.scaled(model.rules.signed(size)) * scale).ceil() as i32;
+        for (kind, &cost) in model.costs.iter().enumerate() {
+            let floor = (model.scaled(model.rules.signed(cost)) * scale).ceil() as i32;
             let mut stock = stock.clone();
-            let mut ceiling = self.table.best(model, None, room) + empty;
+            let by_limits =
+                limits.map_or(i32::MAX, |limits| limits.best(model, None, &limits.empty(model, kind)));
+            let mut ceiling = self.table.best(model, None, model.rooms[kind]).min(by_limits) + empty;
             // Each further bin avoids the rows of those before it, so that together they span the list.
             for round in 0..wanted {
                 let work = if round == 0 { FIRST_WALK * allowance } else { allowance / LATER_WALKS };
                 let mut walk = Walk {
                     model,
                     table: &self.table,
+                    limits,
                     gains: &gains,
                     stock: &stock,
                     budget,
@@ -68,7 +76,7 @@ impl Pricer {
                     floor,
                     work,
                 };
-                let (best, complete) = walk.best(room);
+                let (best, complete) = walk.best(kind);
                 if round == 0 {
                     // A walk that costs more than filling the table would gain from a finer one.
                     coarse |= !complete || work - walk.work > allowance;
@@ -85,34 +93,36 @@ impl Pricer {
             }
         }
         if coarse {
-            self.table.refine(model);
+            self.table.refine();
+            self.limits.iter_mut().for_each(LimitTables::refine);
         }
         let total = gains.iter().zip(sides).map(|(&gain, &side)| i128::from(gain) * i128::from(side)).sum();
         Some((Certificate { gains, ceilings, total }, found))
     }
 
     /// Visits every bin that holds `anchor` and leaves the whole demand able to cost `allowed` or
-    /// less, with its room and gain. False if `work` or the budget ran out first.
+    /// less, with its kind and gain. False if `work` or the budget ran out first.
     pub fn each_bin(
         &mut self,
         (certificate, demand): (&Certificate, &[u64]),
         (anchor, allowed): (usize, Cost),
         work: u64,
         budget: &Budget,
-        mut visit: impl FnMut(&Model, &Pattern, u64, i32),
+        mut visit: impl FnMut(&Model, &Pattern, usize, i32),
     ) -> bool {
         let (model, gains) = (&self.model, &certificate.gains);
         let stock: Vec<u64> =
             (0..demand.len()).map(|row| if model.agree(row, anchor) { demand[row] } else { 0 }).collect();
-        if self.table.fill(model, gains, &stock, budget).is_none() {
+        if self.fill(gains, &stock, budget).is_none() {
             return false;
         }
-        let mut complete = true;
-        for (&room, &size) in model.rooms.iter().zip(&model.rules.bins) {
-            let floor = certificate.floor(model, allowed - model.rules.signed(size));
+        let (model, mut complete) = (&self.model, true);
+        for (kind, &cost) in model.costs.iter().enumerate() {
+            let floor = certificate.floor(model, allowed - model.rules.signed(cost));
             let mut walk = Walk {
                 model,
                 table: &self.table,
+                limits: self.limits.as_ref(),
                 gains,
                 stock: &stock,
                 budget,
@@ -121,14 +131,14 @@ impl Pricer {
                 work,
             };
             complete &= !budget.is_spent()
-                && walk.run(room, &mut |pattern, gain, _| visit(model, pattern, room, gain));
+                && walk.run(kind, &mut |pattern, gain, _| visit(model, pattern, kind, gain));
         }
         complete
     }
 }
 
 /// Rounds duals down to integers of the right sign whose sum over any bin stays within the table's
-/// range. Also returns how many of them make a largest bin.
+/// range. Also returns how many of them make a bin of the dearest kind.
 fn integer_gains(model: &Model, duals: &[f64], demand: &[u64]) -> (Vec<i32>, f64) {
     let dual = |row: usize| match demand.get(row) {
         Some(0) => 0.0,

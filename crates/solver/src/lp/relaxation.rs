@@ -27,13 +27,9 @@ pub(crate) struct Start {
 }
 
 impl Start {
-    /// Some legal bins, and prices in proportion to size.
+    /// Some legal bins, and prices in proportion to what a row takes of a bin.
     pub fn new(model: &Model, patterns: Vec<Pattern>) -> Self {
-        let price = |size| model.rules.signed(size) as f64 / model.rooms[0].max(1) as f64;
-        Self {
-            patterns,
-            duals: model.rows.iter().map(|row| price(row.size)).chain([0.0; SLOTS + 1]).collect(),
-        }
+        Self { patterns, duals: model.shares().into_iter().chain([0.0; SLOTS + 1]).collect() }
     }
 }
 
@@ -153,7 +149,7 @@ impl Relaxation {
         budget: &Budget,
     ) -> Option<Vec<Pattern>> {
         let (certificate, found) = pricer.price(&duals, &self.sides(&pricer.model), wanted, budget)?;
-        if let Some(bound) = certificate.bound(&pricer.model.rules, certificate.total)
+        if let Some(bound) = certificate.bound(&pricer.model.rules, &pricer.model.costs, certificate.total)
             && self.proof.as_ref().is_none_or(|&(best, _)| bound > best)
         {
             (self.proof, self.start.duals) = (Some((bound, certificate)), duals);

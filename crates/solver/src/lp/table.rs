@@ -18,6 +18,9 @@ const MAX_ENTRIES: usize = 1 << 21;
 /// when the grid is as fine as the sizes.
 #[derive(Debug)]
 pub(super) struct Table {
+    /// What each row takes of the resource that the table is for, and the most room that it is asked about.
+    sizes: Vec<u64>,
+    room: u64,
     /// The size of a grid step.
     unit: u64,
     /// The grid step at which nothing is rounded.
@@ -32,19 +35,28 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn new(model: &Model, steps: u64) -> Self {
-        let finest = model.rows.iter().fold(0, |unit: u64, row| unit.gcd(&row.size)).max(1);
-        let room = model.rooms[0];
+    /// A size may be zero only when packing.
+    pub fn new(sizes: Vec<u64>, room: u64, steps: u64) -> Self {
+        let finest = sizes.iter().fold(0, |unit: u64, size| unit.gcd(size)).max(1);
         let unit = if room / finest <= 2 * steps { finest } else { room.div_ceil(steps) };
-        Self { unit, finest, width: 0, live: Vec::new(), above: Vec::new(), from: Vec::new() }
+        Self { sizes, room, unit, finest, width: 0, live: Vec::new(), above: Vec::new(), from: Vec::new() }
     }
 
     /// Halves the grid step, as far as memory allows and the sizes call for.
-    pub fn refine(&mut self, model: &Model) {
+    pub fn refine(&mut self) {
         let unit = if self.unit < 3 * self.finest { self.finest } else { self.unit / 2 };
-        if model.rooms[0] / unit < (MAX_ENTRIES / (model.rows.len() + 1)) as u64 {
+        if self.room / unit < (MAX_ENTRIES / (self.sizes.len() + 1)) as u64 {
             self.unit = unit;
         }
+    }
+
+    pub fn room(&self) -> u64 {
+        self.room
+    }
+
+    #[inline]
+    pub fn size(&self, row: usize) -> u64 {
+        self.sizes[row]
     }
 
     pub fn entries(&self) -> usize {
@@ -62,7 +74,7 @@ impl Table {
         self.live.clear();
         self.live.extend((0..stock.len()).filter(|&row| stock[row] > 0));
         let count = self.live.len();
-        let width = model.copies(self.unit, model.rooms[0]) as usize + 1;
+        let width = model.copies(self.unit, self.room) as usize + 1;
         self.width = width;
         self.above.resize((count + 1) * width, 0);
         self.from.resize(count * width, 0);
@@ -87,13 +99,13 @@ impl Table {
             let Some(&row) = self.live.get(at) else { break };
             let from = &mut self.from[at * width..][..width];
             from.copy_from_slice(line);
-            let size = model.rows[row].size;
-            let mut left = stock[row].min(model.copies(size, model.rooms[0]));
+            let size = self.sizes[row];
+            let mut left = stock[row].min(model.copies(model.rows[row].size, model.rooms[0]));
             // Batches of 1, 2, 4, ... copies make up every number of them.
             let mut batch = 1;
             while left > 0 {
                 let copies = left.min(batch);
-                let steps = model.copies(self.unit, size * copies).min(width as u64) as usize;
+                let steps = model.copies(self.unit, size.saturating_mul(copies)).min(width as u64) as usize;
                 let gain = (i64::from(gains[row]) * copies as i64) as i32;
                 spare.copy_from_slice(from);
                 raise(&mut from[steps..], &spare, gain);

@@ -5,6 +5,7 @@
 //! rows looked at, so that a walk can be stopped at the same point on any machine.
 
 use super::cuts::bits;
+use super::limit_tables::{LimitState, LimitTables};
 use super::table::{MAX_GAIN, NEVER, Table};
 use super::{Model, Pattern};
 use crate::Budget;
@@ -32,6 +33,7 @@ struct Partial {
 pub(super) struct Walk<'a> {
     pub model: &'a Model,
     pub table: &'a Table,
+    pub limits: Option<&'a LimitTables>,
     pub gains: &'a [i32],
     /// The copies of each row that may be taken; at most what the table was filled for.
     pub stock: &'a [u64],
@@ -45,13 +47,16 @@ pub(super) struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Visits bins of the given room, the most promising first; false if it had to stop short.
+    /// Visits bins of the given kind, the most promising first; false if it had to stop short.
     ///
     /// The visitor gets a bin and its gain, and may raise the floor.
-    pub fn run(&mut self, room: u64, visit: &mut impl FnMut(&Pattern, i32, &mut i32)) -> bool {
+    pub fn run(&mut self, kind: usize, visit: &mut impl FnMut(&Pattern, i32, &mut i32)) -> bool {
         self.floor = self.floor.max(NEVER / 2 - 1);
+        let (room, limited) =
+            (self.model.rooms[kind], self.limits.map(|limits| limits.empty(self.model, kind)));
         self.descend(
             Partial { last: None, room, gain: self.gains[self.model.bin_count_row()], odd: 0 },
+            limited.as_ref(),
             &mut (Vec::new(), Vec::new()),
             visit,
         )
@@ -59,9 +64,9 @@ impl Walk<'_> {
     }
 
     /// The bin that gains most, if any is above the floor, and whether that is certain.
-    pub fn best(&mut self, room: u64) -> (Option<Pattern>, bool) {
+    pub fn best(&mut self, kind: usize) -> (Option<Pattern>, bool) {
         let mut best = None;
-        let complete = self.run(room, &mut |pattern, gain, floor| {
+        let complete = self.run(kind, &mut |pattern, gain, floor| {
             best.get_or_insert_with(Pattern::new).clone_from(pattern);
             *floor = gain;
         });
@@ -78,6 +83,7 @@ impl Walk<'_> {
     fn descend(
         &mut self,
         bin: Partial,
+        limited: Option<&LimitState>,
         state: &mut (Pattern, Vec<Step>),
         visit: &mut impl FnMut(&Pattern, i32, &mut i32),
     ) -> Option<()> {
@@ -96,20 +102,27 @@ impl Walk<'_> {
             (live.partition_point(|&row| row <= anchor), model.rows[anchor].rank)
         });
         self.spend((end - first) as u64 + WORK_A_CALL)?;
-        let start = state.1.len();
+        let (start, limits) = (state.1.len(), self.limits.zip(limited));
         for (at, &row) in live.iter().enumerate().take(end).skip(first) {
             let piece = model.rows[row];
             if piece.rank > top || piece.rank < lowest || (model.rules.packs && piece.size > room) {
                 continue;
             }
             let mut most = self.stock[row];
+            if let Some((limits, limited)) = limits {
+                most = limits.most_copies(limited, &state.0, row, most);
+            }
             if most > 1 {
                 most = most.min(model.copies(piece.size, room));
                 self.spend(most)?;
             }
             for copies in 1..=most {
                 let next = self.put(bin, at, copies);
-                let promise = next.gain + self.table.best(model, next.last, next.room);
+                let mut promise = next.gain + self.table.best(model, next.last, next.room);
+                if let Some((limits, limited)) = limits.filter(|_| promise > self.floor) {
+                    let best = limits.best(model, next.last, &limits.put(*limited, row, copies));
+                    promise = promise.min(next.gain.saturating_add(best));
+                }
                 if promise > self.floor {
                     state.1.push((promise, at, copies));
                 }
@@ -123,7 +136,8 @@ impl Walk<'_> {
             && promise > self.floor
         {
             state.0.push((live[at], copies));
-            self.descend(self.put(bin, at, copies), state, visit)?;
+            let limited = limits.map(|(limits, limited)| limits.put(*limited, live[at], copies));
+            self.descend(self.put(bin, at, copies), limited.as_ref(), state, visit)?;
             state.0.pop();
         }
         state.1.truncate(start);

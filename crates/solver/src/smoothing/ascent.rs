@@ -1,11 +1,19 @@
 //! Raises the bound, by runs in which the sharpness grows.
+//!
+//! The grid has one resource. If the problem has several, each that binds gets a first run, and so
+//! does their [mix](crate::mix). The longer runs are for the one that did best.
+
+use std::borrow::Cow;
 
 use super::dual::Dual;
 use super::grid::Grid;
 use super::proof::prove;
 use crate::incumbent::Incumbent;
+use crate::load::RESOURCES;
+use crate::mix::{Mix, Relaxed};
 use crate::pace::Pace;
-use crate::rules::Cost;
+use crate::pieces::Piece;
+use crate::rules::{Cost, Rules};
 use crate::turns::TurnOutcome;
 
 /// The scores in the rows of the pieces, and so in the tree, are at most 1.5 times this: 44 MB each.
@@ -25,12 +33,17 @@ const WIDTH_PER_ITERATION: f64 = 6.0;
 const SHARPNESS: [f64; 2] = [200.0, 12_000.0];
 /// The share of the time left that a run may take.
 const PLANNED: f64 = 0.93;
+/// A resource binds if its volume alone needs this share of the cost that any other's does.
+const BINDING: f64 = 0.7;
 /// Late in a run the bound no longer rises steadily, so it is worked out at each of these points.
 const PROOFS: [f64; 6] = [0.7, 0.8, 0.85, 0.9, 0.95, 1.0];
 
 /// Runs of the ascent from scratch, each longer and on a finer grid than the last.
 pub(crate) struct Ascent<'a, 'b> {
     incumbent: &'a Incumbent<'b>,
+    /// The lists of which the last is in use, and those that have had their first run, with its bound.
+    untried: Vec<OneResource<'b>>,
+    tried: Vec<(Option<Cost>, OneResource<'b>)>,
     /// A step is one iteration for one score of a row.
     pace: Pace,
     width: usize,
@@ -38,6 +51,9 @@ pub(crate) struct Ascent<'a, 'b> {
     /// The bound of the last run, before rounding.
     last_bound: Option<Cost>,
 }
+
+/// A list in which only sizes and ranks count.
+type OneResource<'a> = (Cow<'a, Rules>, Cow<'a, [Piece]>);
 
 struct AscentRun {
     dual: Dual,
@@ -52,12 +68,14 @@ impl<'a, 'b> Ascent<'a, 'b> {
     pub fn new(incumbent: &'a Incumbent<'b>) -> Self {
         let steps = MAX_FIRST_STEPS.min(FIRST_WORK / incumbent.pieces.len() as u64);
         let pace = Pace::new(steps, incumbent.budget.left().mul_f64(PLANNED));
-        Self { incumbent, pace, width: width_for(steps as f64, MAX_WIDTH), run: None, last_bound: None }
+        let (untried, width) = (by_one_resource(incumbent), width_for(steps as f64, MAX_WIDTH));
+        Self { incumbent, untried, tried: Vec::new(), pace, width, run: None, last_bound: None }
     }
 
     /// One iteration.
     pub fn turn(&mut self) -> TurnOutcome {
-        let Incumbent { rules, pieces, budget, .. } = self.incumbent;
+        let budget = &self.incumbent.budget;
+        let Some((rules, pieces)) = self.untried.last() else { return TurnOutcome::Finished };
         let run = self.run.get_or_insert_with(|| AscentRun {
             dual: Dual::new(rules, Grid::new(rules, pieces, self.width - 1), None),
             proofs: 0,
@@ -76,7 +94,14 @@ impl<'a, 'b> Ascent<'a, 'b> {
             return TurnOutcome::Continues;
         }
         let bound = self.run.take().and_then(|run| run.bound);
-        self.plan_next_run(bound).map_or(TurnOutcome::Finished, |()| TurnOutcome::Continues)
+        self.tried.extend(self.untried.pop().map(|list| (bound, list)));
+        if !self.untried.is_empty() {
+            self.pace = Pace::new(self.pace.steps(), budget.left().mul_f64(PLANNED));
+            return TurnOutcome::Continues;
+        }
+        let (bound, best) = self.tried.drain(..).max_by_key(|&(bound, _)| bound).unzip();
+        self.untried.extend(best);
+        self.plan_next_run(bound.flatten()).map_or(TurnOutcome::Finished, |()| TurnOutcome::Continues)
     }
 
     /// `None` if there is no time for a longer run, or it could hardly raise the rounded bound.
@@ -94,6 +119,28 @@ impl<'a, 'b> Ascent<'a, 'b> {
         self.width = width_for(affordable.min(self.pace.steps() as f64), max_width);
         Some(())
     }
+}
+
+fn by_one_resource<'a>(&Incumbent { rules, pieces, .. }: &Incumbent<'a>) -> Vec<OneResource<'a>> {
+    if !rules.has_several_resources() {
+        return vec![(Cow::Borrowed(rules), Cow::Borrowed(pieces))];
+    }
+    let total = pieces.total_load();
+    let by_volume =
+        |relaxed: &Relaxed| relaxed.rules.cost_of_volume(relaxed.mix.measure_total(total) as Cost) as f64;
+    let mut binding = Vec::from_iter(
+        (0..RESOURCES).filter_map(|resource| Relaxed::new(rules, Mix::only(rules, resource)?)),
+    );
+    let most = binding.iter().map(by_volume).fold(0.0, f64::max);
+    binding.retain(|relaxed| by_volume(relaxed) >= BINDING * most);
+    if binding.len() > 1 {
+        binding.extend(Relaxed::new(rules, Mix::of_list(rules, pieces)));
+    }
+    let list = |relaxed: Relaxed| {
+        let pieces = relaxed.pieces(pieces);
+        (Cow::Owned(relaxed.rules), Cow::Owned(pieces))
+    };
+    binding.into_iter().map(list).collect()
 }
 
 fn width_for(steps: f64, max_width: usize) -> usize {

@@ -1,7 +1,7 @@
 //! A solution by diving: fix the stack that the relaxation likes best, and solve the rest again.
 //!
 //! Each bin takes a dozen iterations, so this suits lists of a few hundred pieces. There it finds
-//! solutions in which every bin must be nearly perfect, which local search does not.
+//! solutions in which every bin must be nearly perfect, which local search does not. It is for plain lists.
 
 use fastrand::Rng;
 use stowd_model::Bin;
@@ -9,7 +9,7 @@ use stowd_model::Bin;
 use super::dual::Dual;
 use super::grid::Grid;
 use crate::incumbent::Incumbent;
-use crate::rules::Piece;
+use crate::pieces::Piece;
 use crate::turns::TurnOutcome;
 
 const MAX_CELLS: usize = 1023;

@@ -2,7 +2,8 @@
 
 use num_integer::Integer;
 
-use crate::rules::{Piece, Rules, levels};
+use crate::pieces::{Piece, levels};
+use crate::rules::Rules;
 
 /// People and scales round to these times a power of ten, so such a cell often loses nothing.
 const ROUND_FIGURES: [u64; 5] = [10, 20, 25, 40, 50];

@@ -24,7 +24,11 @@ pub(crate) fn prove(rules: &Rules, grid: &Grid, prices: &[f32], budget: &Budget)
             .fold(i32::NONE, |most, load| most.max(best[load]))
     };
     let total = gains.iter().map(|&gain| i128::from(gain)).sum();
-    Certificate { gains, ceilings: grid.rooms.iter().map(ceiling).collect(), total }.bound(rules, total)
+    Certificate { gains, ceilings: grid.rooms.iter().map(ceiling).collect(), total }.bound(
+        rules,
+        &rules.costs,
+        total,
+    )
 }
 
 /// The most that a legal stack of each load gains.

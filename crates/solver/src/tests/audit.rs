@@ -4,29 +4,65 @@ use std::num::NonZeroU32;
 
 use stowd_model::{Bin, Goal, Item, Order, Problem, Size};
 
-/// The total size of the bins, or what is wrong with them.
+/// An item, and the `max_lift` under which it came.
+pub type Entry = (Item, Option<u32>);
+
+/// A bin of this size with the items, in the order given, if it takes them.
+pub fn fill(problem: &Problem, capacity: Size, items: impl Iterator<Item = Entry> + Clone) -> Option<Bin> {
+    let mut bin = Bin::empty(capacity);
+    for (level, (item, max_lift)) in items.clone().enumerate() {
+        let lifted = || items.clone().take(level).filter(|(earlier, _)| earlier.rank < item.rank).count();
+        let is_taken = problem.accepts(&bin, item) && max_lift.is_none_or(|most| lifted() <= most as usize);
+        is_taken.then(|| bin.add(item))?;
+    }
+    problem.bins().contains(&capacity).then_some(bin)
+}
+
+/// What a bin adds to the total.
+pub fn worth(problem: &Problem, bin: &Bin) -> u128 {
+    if problem.counts(bin) { problem.cost(bin.capacity).nanos().into() } else { 0 }
+}
+
+/// The bin with the items at these positions, taken in order of arrival.
+fn fill_as_arrived(
+    problem: &Problem,
+    items: &[Entry],
+    capacity: Size,
+    positions: &[usize],
+) -> Result<Bin, String> {
+    let mut arrived = positions.to_vec();
+    arrived.sort_unstable();
+    fill(problem, capacity, arrived.iter().map(|&at| items[at]))
+        .ok_or_else(|| format!("{positions:?} is no bin of size {capacity}"))
+}
+
+/// The total cost of the bins, or what is wrong with them.
 pub fn total<'a>(
     problem: &Problem,
-    items: &[Item],
+    items: &[Entry],
     bins: impl Iterator<Item = (Size, &'a [usize])>,
 ) -> Result<u128, String> {
     let (mut used, mut total) = (vec![false; items.len()], 0);
     for (capacity, positions) in bins {
-        let mut bin = Bin::empty(capacity);
-        for &at in positions {
-            let crushes = problem.order() == Order::Resort && items[at].rank > bin.top;
-            if std::mem::replace(&mut used[at], true) || crushes || !problem.accepts(&bin, items[at]) {
-                return Err(format!("item {at} cannot be in {positions:?}"));
+        let bin = fill_as_arrived(problem, items, capacity, positions)?;
+        let bottom_first = match problem.order() {
+            Order::Stack => positions.is_sorted(),
+            Order::Resort => {
+                positions.is_sorted_by(|&lower, &upper| items[lower].0.rank >= items[upper].0.rank)
             }
-            bin.add(items[at]);
+            Order::Free => true,
+        };
+        if positions.iter().any(|&at| std::mem::replace(&mut used[at], true))
+            || !bottom_first
+            || !problem.counts(&bin)
+        {
+            return Err(format!(
+                "{positions:?} is out of order, does not count, or has an item of another bin"
+            ));
         }
-        let in_order = problem.order() != Order::Stack || positions.is_sorted();
-        if !in_order || !problem.counts(&bin) || !problem.bins().contains(&capacity) {
-            return Err(format!("{positions:?} is no bin of size {capacity}"));
-        }
-        total += u128::from(capacity.nanos());
+        total += worth(problem, &bin);
     }
-    let misplaced = |&at: &usize| match problem.admits(items[at]) {
+    let misplaced = |&at: &usize| match problem.admits(items[at].0) {
         true => problem.goal() == Goal::Pack && !used[at],
         false => used[at],
     };
@@ -37,25 +73,18 @@ pub fn total<'a>(
 /// It lists every item, so under `cover` some of its bins do not count.
 pub fn dock_total<'a>(
     problem: &Problem,
-    items: &[Item],
+    items: &[Entry],
     limits: &[Option<NonZeroU32>],
     bins: impl Iterator<Item = (Size, &'a [usize])>,
 ) -> Result<u128, String> {
     let (mut uses, mut open, mut total) = (vec![0; items.len()], vec![0; items.len()], 0);
     for (capacity, positions) in bins {
-        let (mut bin, mut arrived) = (Bin::empty(capacity), positions.to_vec());
-        arrived.sort_unstable();
-        for &at in &arrived {
-            if !problem.accepts(&bin, items[at]) || !problem.bins().contains(&capacity) {
-                return Err(format!("item {at} cannot be in {positions:?}"));
-            }
-            bin.add(items[at]);
-            uses[at] += 1;
-        }
-        open[arrived[0]..=arrived[arrived.len() - 1]].iter_mut().for_each(|open| *open += 1);
-        total += if problem.counts(&bin) { u128::from(capacity.nanos()) } else { 0 };
+        total += worth(problem, &fill_as_arrived(problem, items, capacity, positions)?);
+        positions.iter().for_each(|&at| uses[at] += 1);
+        let (&first, &last) = positions.iter().min().zip(positions.iter().max()).ok_or("a bin is empty")?;
+        open[first..=last].iter_mut().for_each(|open| *open += 1);
     }
-    let is_wrong = |&at: &usize| match problem.admits(items[at]) {
+    let is_wrong = |&at: &usize| match problem.admits(items[at].0) {
         true => uses[at] != 1 || limits[at].is_some_and(|limit| open[at] > limit.get()),
         false => uses[at] != 0,
     };

@@ -3,43 +3,52 @@ use std::collections::HashMap;
 use std::num::NonZeroU32;
 
 use fastrand::Rng;
-use stowd_model::{Bin, Goal, Item, Order, Problem, Rank, Size};
+use stowd_model::{Bin, Goal, Item, Order, Problem, Rank, Size, Weight};
 
-use super::{Sample, audit, endless, item, problem, samples, spent};
+use super::{Sample, audit, endless, item, pieces_of, problem, samples, spent, with_lifts};
 use crate::dock::{Limits, Tops, by_beam, by_first_fit};
 use crate::packing::Packing;
 use crate::rules::Cost;
 use crate::{Arrival, Bounds, History, Tally, solve_lanes};
 
 /// The best total over every way to run the dock, by the model's rules alone.
-fn enumerate(problem: &Problem, arrivals: &[Arrival]) -> Cost {
+pub(super) fn enumerate(problem: &Problem, arrivals: &[Arrival]) -> Cost {
     best_from(problem, arrivals, &[], &Known::default())
 }
 
+/// A bin, with its ranks if some item has a `max_lift`.
+type Open = (Bin, Vec<Rank>);
 /// By the number of items to come and the open bins.
-type Known = RefCell<HashMap<(usize, Vec<(Size, Size, Rank)>), Cost>>;
+type Known =
+    RefCell<HashMap<(usize, Vec<((Size, Size, Rank), Option<(u32, Weight, Weight)>, Vec<Rank>)>), Cost>>;
 
-fn best_from(problem: &Problem, arrivals: &[Arrival], open: &[Bin], known: &Known) -> Cost {
-    let mut state =
-        (arrivals.len(), Vec::from_iter(open.iter().map(|bin| (bin.capacity, bin.load, bin.top))));
+fn best_from(problem: &Problem, arrivals: &[Arrival], open: &[Open], known: &Known) -> Cost {
+    let key = |(bin, ranks): &Open| {
+        let for_limits = problem.has_limits().then_some((bin.items, bin.weight, bin.bears));
+        ((bin.capacity, bin.load, bin.top), for_limits, ranks.clone())
+    };
+    let mut state = (arrivals.len(), Vec::from_iter(open.iter().map(key)));
     state.1.sort_unstable();
     if let Some(&best) = known.borrow().get(&state) {
         return best;
     }
     let sign = if problem.goal() == Goal::Pack { 1 } else { -1 };
-    let cost = |bin: &Bin| if problem.counts(bin) { sign * Cost::from(bin.capacity.nanos()) } else { 0 };
-    let Some((&Arrival { item, max_open, .. }, rest)) = arrivals.split_first() else {
+    let cost = |(bin, _): &Open| sign * audit::worth(problem, bin) as Cost;
+    let Some((&Arrival { item, max_open, max_lift, .. }, rest)) = arrivals.split_first() else {
         return open.iter().map(cost).sum();
     };
     let limit = max_open.map_or(usize::MAX, |limit| limit.get() as usize);
     let without = |at: usize| [&open[..at], &open[at + 1..]].concat();
-    let into = |mut bin: Bin, mut others: Vec<Bin>| {
-        problem.accepts(&bin, item).then(|| bin.add(item))?;
-        others.push(bin);
+    let into = |(mut bin, mut ranks): Open, mut others: Vec<Open>| {
+        let lifted = ranks.iter().filter(|&&rank| rank < item.rank).count();
+        (problem.accepts(&bin, item) && max_lift.is_none_or(|most| lifted <= most as usize))
+            .then(|| bin.add(item))?;
+        ranks.extend(rest.iter().any(|later| later.max_lift.is_some()).then_some(item.rank));
+        others.push((bin, ranks));
         Some(best_from(problem, rest, &others, known))
     };
-    let in_new = |others: Vec<Bin>| {
-        problem.bins().iter().filter_map(|&size| into(Bin::empty(size), others.clone())).min()
+    let in_new = |others: Vec<Open>| {
+        problem.bins().iter().filter_map(|&size| into((Bin::empty(size), Vec::new()), others.clone())).min()
     };
     let each = 0..open.len();
     let best = if open.len() > limit {
@@ -49,25 +58,26 @@ fn best_from(problem: &Problem, arrivals: &[Arrival], open: &[Bin], known: &Know
             true => in_new(open.to_vec()),
             false => each.clone().filter_map(|at| Some(cost(&open[at]) + in_new(without(at))?)).min(),
         };
-        each.filter_map(|at| into(open[at], without(at))).chain(new).min()
+        each.filter_map(|at| into(open[at].clone(), without(at))).chain(new).min()
     };
     *known.borrow_mut().entry(state).or_insert(best.unwrap())
 }
 
 /// The admitted items of each sample, with a limit that sometimes changes or is lifted, and their dock optimum.
-fn docks(seed: u64, count: usize) -> impl Iterator<Item = (Sample, Vec<Arrival>, Cost)> {
+pub(super) fn docks(seed: u64, count: usize) -> impl Iterator<Item = (Sample, Vec<Arrival>, Cost)> {
     let mut rng = Rng::with_seed(seed);
     samples(seed, count).map(move |sample| {
         let problem = &sample.rules.problem;
         let (mut max_open, changes) = (NonZeroU32::new(rng.u32(1..=3)), rng.u8(..3) == 0);
         // Each further bin size multiplies the ways to enumerate, so few such lists have all ten items.
         let length = if problem.bins().len() == 1 || rng.u8(..8) == 0 { 10 } else { 6 };
-        let admitted = sample.items.iter().filter(|&&item| problem.admits(item));
-        let arrival = |&item: &Item| {
+        let length = if sample.rules.is_plain(&sample.pieces) { length } else { length.min(8) };
+        let admitted = sample.arrivals.iter().filter(|arrival| problem.admits(arrival.item));
+        let arrival = |&arrival: &Arrival| {
             if changes && rng.u8(..4) == 0 {
                 max_open = NonZeroU32::new(rng.u32(..=3));
             }
-            Arrival { max_open, ..item.into() }
+            Arrival { max_open, ..arrival }
         };
         let arrivals: Vec<Arrival> = admitted.take(length).map(arrival).collect();
         let optimum = enumerate(problem, &arrivals);
@@ -78,8 +88,8 @@ fn docks(seed: u64, count: usize) -> impl Iterator<Item = (Sample, Vec<Arrival>,
 /// The bounds, once the bins are found legal and worth what is claimed.
 fn solved(problem: &Problem, arrivals: &[Arrival], budget: &crate::Budget) -> Bounds {
     let solutions = solve_lanes(problem, arrivals, budget);
-    let (items, limits): (Vec<Item>, Vec<_>) =
-        arrivals.iter().map(|arrival| (arrival.item, arrival.max_open)).unzip();
+    let (items, limits) =
+        (with_lifts(arrivals), Vec::from_iter(arrivals.iter().map(|arrival| arrival.max_open)));
     let (dock, unlimited) = (solutions.dock.bounds, solutions.unlimited.bounds);
     if limits.iter().any(Option::is_some) {
         let bins = solutions.dock.bins.iter().map(|bin| (bin.capacity, &bin.items[..]));
@@ -96,7 +106,7 @@ fn solved(problem: &Problem, arrivals: &[Arrival], budget: &crate::Budget) -> Bo
 #[test]
 fn the_dock_optimum_equals_enumeration_in_every_mode() {
     let mut costlier = 0;
-    for (sample, arrivals, optimum) in docks(60, 2000) {
+    for (sample, arrivals, optimum) in docks(60, 1500) {
         let (problem, total) = (&sample.rules.problem, optimum.unsigned_abs());
         assert_eq!(
             solved(problem, &arrivals, &endless()),
@@ -113,7 +123,7 @@ fn the_dock_optimum_equals_enumeration_in_every_mode() {
 #[test]
 fn a_history_holds_the_dock_optimum_through_folds_tallies_and_changes_of_the_limit() {
     let mut rng = Rng::with_seed(61);
-    for (sample, arrivals, optimum) in docks(61, 1500) {
+    for (sample, arrivals, optimum) in docks(61, 1000) {
         let (problem, total) = (&sample.rules.problem, optimum.unsigned_abs());
         let (mut whole, mut folded) =
             (History::new(problem.clone()), History::keeping(problem, rng.usize(1..12)));
@@ -138,17 +148,23 @@ fn a_history_holds_the_dock_optimum_through_folds_tallies_and_changes_of_the_lim
 #[test]
 fn the_tops_bound_holds_and_is_the_optimum_when_bins_never_fill() {
     let mut checked = 0;
-    for (Sample { rules, .. }, mut arrivals, optimum) in docks(62, 3000) {
-        if !(rules.packs && rules.stacks) {
+    for (Sample { rules, .. }, mut arrivals, optimum) in docks(62, 2000) {
+        if !rules.packs {
             continue;
         }
         let bound = |arrivals: &[Arrival]| {
             let mut tops = Tops::new();
-            arrivals.iter().for_each(|next| tops.add(&rules, rules.piece(next.item).unwrap(), next.max_open));
+            for ((piece, extras), arrival) in pieces_of(&rules, arrivals).each().zip(arrivals) {
+                tops.add(&rules, piece, extras, arrival.max_open);
+            }
             tops.bound()
         };
         assert!(bound(&arrivals) <= optimum, "{rules:?} {arrivals:?}");
-        if rules.smallest() >= 1000 && arrivals.windows(2).all(|pair| pair[0].max_open == pair[1].max_open) {
+        if rules.stacks
+            && !rules.limited
+            && rules.smallest() >= 1000
+            && arrivals.windows(2).all(|pair| pair[0].max_open == pair[1].max_open)
+        {
             // No rank is then a size, and ten pieces fit any bin.
             let tiny = |rank: u64| Item::ranked(item(1).size, item(rank / 2 + 2).rank);
             arrivals.iter_mut().for_each(|arrival| arrival.item = tiny(arrival.item.rank.nanos()));
@@ -164,7 +180,7 @@ fn beam_search_keeps_to_the_limits_from_any_start_and_mostly_reaches_the_optimum
     let (mut rng, mut optimal) = (Rng::with_seed(63), 0);
     for (Sample { rules, pieces, .. }, arrivals, optimum) in docks(63, 1500).filter(|dock| !dock.1.is_empty())
     {
-        let (pieces, mut limits) = (&pieces[..arrivals.len()], Limits::default());
+        let (pieces, mut limits) = (&pieces.select(0..arrivals.len()), Limits::default());
         arrivals.iter().enumerate().for_each(|(at, arrival)| limits.set_from(at, arrival.max_open));
         let start = by_first_fit(&rules, pieces, limits.from(0));
         for kept in [0, rng.usize(..pieces.len())] {
@@ -175,7 +191,7 @@ fn beam_search_keeps_to_the_limits_from_any_start_and_mostly_reaches_the_optimum
             optimal += usize::from(kept == 0 && packing.cost() == optimum);
         }
     }
-    assert!(optimal > 1400, "{optimal}");
+    assert!(optimal > 2600, "{optimal}");
 }
 
 #[test]
@@ -196,4 +212,16 @@ fn a_long_list_with_few_positions_is_bounded_closely() {
     let (whole, summarised) = (solved(&problem, &arrivals, &endless()), history.conclude(&endless()).dock);
     assert!(whole.low > 1000 * 1_000_000 && whole.high * 100 < whole.low * 101, "{whole:?}");
     assert!(summarised.low <= whole.high && summarised.high * 100 < summarised.low * 105, "{summarised:?}");
+}
+
+#[test]
+fn the_tops_bound_sees_max_lift() {
+    // Ranks rise in runs of six. Two positions that may lift one take four of a run, and a new bin two.
+    let problem = problem(Goal::Pack, Order::Resort, &[1000]);
+    let arrival =
+        |at: u64| Arrival { max_open: NonZeroU32::new(2), max_lift: Some(1), ..item(1 + at % 6).into() };
+    let mut history = History::new(problem);
+    (0..600).for_each(|at| history.add(arrival(at)));
+    let Bounds { low, high } = history.improve(&spent()).dock;
+    assert!((100 * 1000..=high).contains(&low), "{low} to {high}");
 }

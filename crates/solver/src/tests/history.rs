@@ -11,9 +11,9 @@ fn holds_the_optimum_through_any_mix_of_folds_tallies_and_budgets() {
         let (problem, lanes) = (&sample.rules.problem, [0, 0, 0, 2, u32::MAX]);
         let used = rng.usize(1..=lanes.len());
         let tagged: Vec<Arrival> = sample
-            .items
+            .arrivals
             .iter()
-            .map(|&item| Arrival { lane: lanes[rng.usize(..used)], ..item.into() })
+            .map(|&arrival| Arrival { lane: lanes[rng.usize(..used)], ..arrival })
             .collect();
         let (mut history, mut added) = (History::keeping(problem, rng.usize(1..12)), 0);
         for batch in tagged.chunks(rng.usize(1..5)) {
@@ -25,9 +25,7 @@ fn holds_the_optimum_through_any_mix_of_folds_tallies_and_budgets() {
                 history.extend(batch);
             }
             added += batch.len();
-            let alone = |lane| {
-                Vec::from_iter(tagged[..added].iter().filter(|tag| tag.lane == lane).map(|tag| tag.item))
-            };
+            let alone = |lane| Vec::from_iter(tagged[..added].iter().filter(|tag| tag.lane == lane).copied());
             let optimum =
                 lanes[2..].iter().map(|&lane| enumerate(problem, &alone(lane)).unsigned_abs()).sum();
             let bounds = history.improve(&if rng.bool() { endless() } else { spent() }).unlimited;
@@ -40,9 +38,9 @@ fn holds_the_optimum_through_any_mix_of_folds_tallies_and_budgets() {
 fn a_short_shift_is_exact_and_stays_so_without_more_time() {
     for sample in samples(41, 1000) {
         let mut history = History::new(sample.rules.problem.clone());
-        for &item in &sample.items {
+        for &arrival in &sample.arrivals {
             history.improve(&endless());
-            history.extend(&[item.into()]);
+            history.add(arrival);
         }
         let optimum = sample.optimum.unsigned_abs();
         assert_eq!(history.improve(&endless()).unlimited, Bounds::new(optimum, optimum), "{sample:?}");

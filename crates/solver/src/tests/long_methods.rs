@@ -3,11 +3,12 @@
 use fastrand::Rng;
 use stowd_model::{Goal, Order};
 
-use super::{Sample, endless, item, problem, samples};
+use super::{Sample, endless, limited_samples, plain_pieces, plain_samples, problem, samples};
 use crate::heuristic::{Attempt, Balancing, Ejection, Filling, OneBinBetter, first_fit};
 use crate::incumbent::Incumbent;
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::pieces::Pieces;
+use crate::rules::{Cost, Rules};
 use crate::smoothing::{Ascent, Dive, Grid, prove};
 use crate::turns::TurnOutcome;
 
@@ -19,16 +20,16 @@ fn drive(list: &Incumbent, turns: usize, mut turn: impl FnMut() -> TurnOutcome) 
 
 /// On how many lists in a hundred a search reaches the optimum from a bin for each piece. That it
 /// stays legal and never passes the optimum is asserted in `Incumbent`.
-fn percent_solved(seed: u64, goal: Goal, search: impl Fn(&Incumbent)) -> usize {
-    let suits = |sample: &Sample| {
-        sample.rules.problem.goal() == goal && sample.rules.stacks && sample.pieces.len() > 2
+fn percent_solved(samples: impl Iterator<Item = Sample>, goal: Goal, search: impl Fn(&Incumbent)) -> usize {
+    let suits = |Sample { rules, pieces, .. }: &Sample| {
+        rules.problem.goal() == goal && (rules.stacks || !rules.is_plain(pieces)) && pieces.len() > 2
     };
     let (mut lists, mut solved) = (0, 0);
-    for Sample { rules, pieces, optimum, .. } in samples(seed, 1200).filter(suits) {
+    for Sample { rules, pieces, optimum, .. } in samples.filter(suits) {
         let mut packing = Packing::singly(&rules, &pieces);
         search(&Incumbent::new(&rules, &pieces, &mut packing, optimum, &endless()));
         assert!(packing.cost() >= optimum);
-        if rules.bins.len() == 1 {
+        if rules.kinds.len() == 1 {
             (lists, solved) = (lists + 1, solved + usize::from(packing.cost() == optimum));
         }
     }
@@ -53,12 +54,19 @@ fn dive(list: &Incumbent) {
 #[test]
 fn each_search_stays_legal_and_mostly_reaches_the_optimum() {
     let percents = [
-        percent_solved(70, Goal::Pack, |list| one_bin_better::<Ejection>(list, 30)),
-        percent_solved(71, Goal::Cover, |list| one_bin_better::<Filling>(list, 30)),
-        percent_solved(72, Goal::Pack, |list| balance::<Ejection>(list, 20)),
-        percent_solved(73, Goal::Cover, |list| balance::<Filling>(list, 20)),
-        percent_solved(74, Goal::Pack, dive),
-        percent_solved(75, Goal::Cover, dive),
+        percent_solved(plain_samples(70, 1200), Goal::Pack, |list| one_bin_better::<Ejection>(list, 30)),
+        percent_solved(plain_samples(71, 1200), Goal::Cover, |list| one_bin_better::<Filling>(list, 30)),
+        percent_solved(plain_samples(72, 1200), Goal::Pack, |list| balance::<Ejection>(list, 20)),
+        percent_solved(plain_samples(73, 1200), Goal::Cover, |list| balance::<Filling>(list, 20)),
+        percent_solved(plain_samples(74, 1200), Goal::Pack, dive),
+        percent_solved(plain_samples(75, 1200), Goal::Cover, dive),
+        percent_solved(limited_samples(78, 400), Goal::Pack, |list| one_bin_better::<Ejection>(list, 30)),
+        percent_solved(limited_samples(79, 800), Goal::Cover, |list| one_bin_better::<Filling>(list, 30)),
+        percent_solved(
+            limited_samples(80, 400).filter(|sample| !sample.pieces.has_lifts()),
+            Goal::Pack,
+            |list| balance::<Ejection>(list, 20),
+        ),
     ];
     assert!(percents.iter().all(|&percent| percent >= 80), "{percents:?}");
 }
@@ -66,7 +74,9 @@ fn each_search_stays_legal_and_mostly_reaches_the_optimum() {
 #[test]
 fn any_prices_on_any_grid_prove_no_more_than_the_optimum() {
     let (mut rng, mut tight) = (Rng::with_seed(76), 0);
-    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(samples(76, 3000)) {
+    for sample @ Sample { rules, pieces, .. } in
+        &Vec::from_iter(samples(76, 3000).filter(|sample| sample.rules.stacks))
+    {
         let grid = Grid::new(rules, pieces, rng.usize(1..200));
         let odd = [f32::NAN, f32::INFINITY, -3.0, 0.0];
         let price = |piece| {
@@ -77,12 +87,28 @@ fn any_prices_on_any_grid_prove_no_more_than_the_optimum() {
         assert!(bound <= Some(sample.optimum), "{bound:?} from {prices:?} on {sample:?}");
         tight += usize::from(bound == Some(sample.optimum));
     }
-    assert!(tight > 600, "{tight}");
+    assert!(tight > 300, "{tight}");
+}
+
+#[test]
+fn the_ascent_holds_on_each_resource() {
+    let (mut lists, mut tight) = (0, 0);
+    for Sample { rules, pieces, optimum, .. } in
+        limited_samples(81, 200).filter(|sample| sample.rules.stacks && sample.pieces.len() > 2)
+    {
+        let mut packing = Packing::singly(&rules, &pieces);
+        let list = Incumbent::new(&rules, &pieces, &mut packing, 0, &endless());
+        let mut ascent = Ascent::new(&list);
+        drive(&list, 600, || ascent.turn());
+        assert!(list.bound() <= optimum, "{rules:?} {pieces:?}");
+        (lists, tight) = (lists + 1, tight + usize::from(list.bound() == optimum));
+    }
+    assert!(4 * tight > lists, "{tight} of {lists}");
 }
 
 /// 30 stacks of 12 that fill a bin each, shuffled together. In front come 8 tiny pieces of rising
 /// size, on which nothing can rest: volume does not show that each of them takes a bin.
-fn planted_stacks(goal: Goal) -> (Rules, Vec<Piece>) {
+fn planted_stacks(goal: Goal) -> (Rules, Pieces) {
     let (mut rng, rules) = (Rng::with_seed(77), Rules::new(&problem(goal, Order::Stack, &[500])));
     let stack = |_| {
         let mut sizes = [10; 12];
@@ -94,7 +120,7 @@ fn planted_stacks(goal: Goal) -> (Rules, Vec<Piece>) {
     let mut turns = Vec::from_iter(0..30).repeat(12);
     rng.shuffle(&mut turns);
     let sizes = (1..=8).chain(turns.into_iter().filter_map(|bin| stacks[bin].pop()));
-    let pieces = sizes.filter_map(|size| rules.piece(item(size))).collect();
+    let pieces = plain_pieces(&Vec::from_iter(sizes));
     (rules, pieces)
 }
 

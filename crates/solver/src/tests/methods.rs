@@ -1,14 +1,19 @@
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
 use stowd_model::{Goal, Order};
 
-use super::{Sample, endless, problem, samples, spent};
+use super::{
+    Sample, audit, endless, limited_samples, plain_pieces, plain_samples, problem, samples, spent, with_lifts,
+};
 use crate::exact::{Rows, Tree, branch_and_bound, by_subsets};
 use crate::heuristic::{Policy, Sweep, polish, sweep};
 use crate::packing::Packing;
-use crate::rules::{Cost, Piece, Rules};
+use crate::rules::{Cost, Rules};
 
 #[test]
 fn branch_and_bound_finds_the_optimum() {
-    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(samples(20, 2000)) {
+    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(plain_samples(20, 2000)) {
         let mut packing = Packing::singly(rules, pieces);
         assert!(branch_and_bound(rules, pieces, &mut packing, Cost::MIN, u64::MAX, &endless()));
         assert_eq!(packing.cost(), sample.optimum, "{sample:?}");
@@ -18,7 +23,7 @@ fn branch_and_bound_finds_the_optimum() {
 #[test]
 fn branch_and_bound_claims_nothing_when_cut_short() {
     let mut unfinished = 0;
-    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(samples(21, 500)) {
+    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(plain_samples(21, 500)) {
         let mut packing = Packing::singly(rules, pieces);
         let proven = branch_and_bound(rules, pieces, &mut packing, Cost::MIN, 150, &spent());
         assert!(!proven || packing.cost() == sample.optimum, "{sample:?}");
@@ -52,7 +57,7 @@ fn the_program_over_subsets_finds_the_optimum() {
 
 #[test]
 fn every_sweep_is_legal_and_knows_its_cost() {
-    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(samples(23, 2000)) {
+    for sample @ Sample { rules, pieces, .. } in &Vec::from_iter(plain_samples(23, 2000)) {
         for policy in Policy::thorough(rules).chain([Policy::HURRIED, Policy::NARROW, Policy::QUICK]) {
             assert!(
                 Packing::check(rules, pieces, sweep(rules, pieces, policy)).unwrap().cost() >= sample.optimum
@@ -80,15 +85,14 @@ fn local_search_stays_legal_and_mostly_reaches_the_optimum() {
         }
         optimal += usize::from(packing.cost() == sample.optimum);
     }
-    assert!(optimal > 1600, "{optimal}");
+    assert!(optimal > 3200, "{optimal}");
 }
 
 #[test]
 fn the_check_refuses_what_the_engine_would() {
     let cost = |goal, sizes: [u64; 3], bin_of: &[u32]| {
         let rules = Rules::new(&problem(goal, Order::Stack, &[10]));
-        Packing::check(&rules, &sizes.map(|size| Piece { size, rank: size }), bin_of.to_vec())
-            .map(|packing| packing.cost())
+        Packing::check(&rules, &plain_pieces(&sizes), bin_of.to_vec()).map(|packing| packing.cost())
     };
     assert_eq!(cost(Goal::Pack, [7, 2, 1], &[4, 4, 4]), Some(10));
     assert_eq!(cost(Goal::Pack, [7, 2, 2], &[0, 0, 0]), None);
@@ -96,4 +100,29 @@ fn the_check_refuses_what_the_engine_would() {
     assert_eq!(cost(Goal::Pack, [7, 2, 1], &[0, 0]), None);
     assert_eq!(cost(Goal::Cover, [7, 7, 1], &[0, 0, 0]), Some(-10));
     assert_eq!(cost(Goal::Cover, [7, 1, 2], &[0, 0, 0]), None);
+}
+
+#[test]
+fn the_check_agrees_with_the_audit_on_random_packings() {
+    let (mut rng, mut refused) = (Rng::with_seed(26), 0);
+    for Sample { rules, mut arrivals, pieces, .. } in
+        limited_samples(26, 3000).filter(|sample| sample.rules.packs)
+    {
+        arrivals.retain(|arrival| rules.problem.admits(arrival.item));
+        let (problem, items) = (&rules.problem, with_lifts(&arrivals));
+        let bin_of: Vec<u32> = items.iter().map(|_| rng.u32(..items.len() as u32)).collect();
+        let cost = |&number: &u32| {
+            let members = items.iter().zip(&bin_of).filter(|&(_, &bin)| bin == number).map(|(&item, _)| item);
+            let bins = problem.bins().iter().filter_map(|&size| audit::fill(problem, size, members.clone()));
+            bins.map(|bin| audit::worth(problem, &bin) as Cost).min()
+        };
+        let expected: Option<Cost> = BTreeSet::from_iter(bin_of.clone()).iter().map(cost).sum();
+        refused += usize::from(expected.is_none());
+        assert_eq!(
+            Packing::check(&rules, &pieces, bin_of).map(|packing| packing.cost()),
+            expected,
+            "{arrivals:?}"
+        );
+    }
+    assert!((500..2000).contains(&refused), "{refused}");
 }

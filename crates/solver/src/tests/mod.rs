@@ -4,17 +4,21 @@ mod audit;
 mod bounds;
 mod dock;
 mod history;
+mod limits;
 mod long_methods;
 mod methods;
+mod removal;
+mod samples;
 mod solving;
 
 use std::time::Duration;
 
 use fastrand::Rng;
-use stowd_model::{Bin, Goal, Item, Order, Problem, Rank, Size};
+use stowd_model::{Goal, Item, Order, Problem, Size};
 
-use crate::Budget;
-use crate::rules::{Cost, Piece, Rules};
+pub(crate) use self::samples::{Sample, enumerate, limited_samples, pieces_of, plain_samples, samples};
+use crate::pieces::{Extras, Piece, Pieces};
+use crate::{Arrival, Budget};
 
 pub(crate) fn endless() -> Budget {
     Budget::new(Duration::MAX)
@@ -32,69 +36,13 @@ fn item(size: u64) -> Item {
     Item::new(Size::from_nanos(size))
 }
 
-#[derive(Debug)]
-pub(crate) struct Sample {
-    pub rules: Rules,
-    pub items: Vec<Item>,
-    pub pieces: Vec<Piece>,
-    pub optimum: Cost,
+fn plain_pieces(sizes: &[u64]) -> Pieces {
+    sizes.iter().map(|&size| (Piece { size, rank: size }, Extras::NONE)).collect()
 }
 
-/// Short lists over both goals, all orders, one to three bin sizes, and with and without ranks.
-pub(crate) fn samples(seed: u64, count: usize) -> impl Iterator<Item = Sample> {
-    let mut rng = Rng::with_seed(seed);
-    (0..count).map(move |mode| {
-        let largest = [7, 12, 100, 1000, 1_000_000_000, Size::MAX.nanos()][rng.usize(..6)];
-        let smaller = |rng: &mut Rng| {
-            if rng.bool() { rng.u64(1..=largest) } else { (largest * rng.u64(3..10)).div_ceil(10) }
-        };
-        let bins: Vec<u64> =
-            (0..[0, 0, 1, 2][mode / 6 % 4]).map(|_| smaller(&mut rng)).chain([largest]).collect();
-        let rules = Rules::new(&problem(Goal::ALL[mode % 2], Order::ALL[mode / 2 % 3], &bins));
-        let items = random_items(largest, mode / 24 % 2 == 1, &mut rng);
-        let pieces = items.iter().filter_map(|&item| rules.piece(item)).collect();
-        Sample { optimum: enumerate(&rules.problem, &items), rules, items, pieces }
-    })
-}
-
-/// Some of them repeat, are out of range, or come in rising order.
-fn random_items(largest: u64, ranked: bool, rng: &mut Rng) -> Vec<Item> {
-    let (least, most) = [(0, 10), (0, 13), (2, 6), (0, 4), (3, 7)][rng.usize(..5)];
-    let mut items: Vec<Item> = Vec::new();
-    for _ in 0..rng.usize(..=10).max(rng.usize(..=10)) {
-        let mut next = item(rng.u64(largest * least / 10..=largest * most / 10));
-        if ranked {
-            next.rank = Rank::from_nanos(rng.u64(..5));
-        }
-        items.push(items.last().copied().filter(|_| rng.u8(..5) == 0).unwrap_or(next));
-    }
-    if rng.u8(..8) == 0 {
-        let sorted = rng.usize(..=items.len()).max(rng.usize(..=items.len()));
-        items[..sorted].sort_by_key(|item| item.rank);
-    }
-    items
-}
-
-/// The least cost over all partitions into bins, by the model's rules alone.
-fn enumerate(problem: &Problem, items: &[Item]) -> Cost {
-    let items: Vec<Item> = items.iter().copied().filter(|&item| problem.admits(item)).collect();
-    let sign = if problem.goal() == Goal::Pack { 1 } else { -1 };
-    let as_bin = |set: usize, capacity: Size| {
-        let mut bin = Bin::empty(capacity);
-        for &item in (0..items.len()).filter(|at| set >> at & 1 == 1).map(|at| &items[at]) {
-            problem.accepts(&bin, item).then(|| bin.add(item))?;
-        }
-        Some(if problem.counts(&bin) { sign * Cost::from(capacity.nanos()) } else { 0 })
-    };
-    let sets = 1 << items.len();
-    let alone: Vec<Option<Cost>> =
-        (0..sets).map(|set| problem.bins().iter().filter_map(|&size| as_bin(set, size)).min()).collect();
-    let mut best = vec![0; sets];
-    for set in 1..sets {
-        let parts = std::iter::successors(Some(set), |part| Some((part - 1) & set).filter(|&part| part > 0));
-        best[set] = parts.filter_map(|part| Some(alone[part]? + best[set ^ part])).min().unwrap();
-    }
-    best[sets - 1]
+/// As the audit takes them.
+fn with_lifts(arrivals: &[Arrival]) -> Vec<(Item, Option<u32>)> {
+    arrivals.iter().map(|arrival| (arrival.item, arrival.max_lift)).collect()
 }
 
 /// A list cut from whole bins and interleaved, so that its optimum is `bins` under every rule.

@@ -4,15 +4,22 @@ use std::sync::atomic::AtomicBool;
 use fastrand::Rng;
 use stowd_model::{Bin, Goal, Item, Order, Problem, Size};
 
-use super::{audit, endless, enumerate, item, planted, problem, samples, spent};
+use super::{audit, endless, enumerate, item, planted, problem, samples, spent, with_lifts};
 use crate::block::BLOCK;
 use crate::{Arrival, Bounds, Solution, solve, solve_lanes};
 
 /// The bounds, once the bins are found legal and worth what is claimed.
-fn audited(problem: &Problem, items: &[Item], solution: &Solution) -> Bounds {
+pub(super) fn audited<T: Copy + Into<Arrival>>(
+    problem: &Problem,
+    items: &[T],
+    solution: &Solution,
+) -> Bounds {
     let bins = solution.bins.iter().map(|bin| (bin.capacity, &bin.items[..]));
     let claimed = if problem.goal() == Goal::Pack { solution.bounds.high } else { solution.bounds.low };
-    assert_eq!(audit::total(problem, items, bins), Ok(claimed));
+    assert_eq!(
+        audit::total(problem, &with_lifts(&Vec::from_iter(items.iter().map(|&item| item.into()))), bins),
+        Ok(claimed)
+    );
     solution.bounds
 }
 
@@ -27,8 +34,8 @@ fn modes() -> impl Iterator<Item = (Goal, Order)> {
 #[test]
 fn finds_the_optimum_in_every_mode() {
     for sample in samples(30, 5000) {
-        let (problem, items) = (&sample.rules.problem, &sample.items);
-        let bounds = audited(problem, items, &solve(problem, items, &endless()));
+        let (problem, items) = (&sample.rules.problem, &sample.arrivals);
+        let bounds = audited(problem, items, &solve_lanes(problem, items, &endless()).unlimited);
         assert_eq!(bounds, exactly(sample.optimum.unsigned_abs()), "{sample:?}");
     }
 }
@@ -38,9 +45,9 @@ fn holds_the_optimum_without_time_or_when_cancelled() {
     let cancelled = endless().with_cancel(Arc::new(AtomicBool::new(true)));
     let mut open = 0;
     for sample in samples(31, 1000) {
-        let (problem, items) = (&sample.rules.problem, &sample.items);
-        let solution = solve(problem, items, &cancelled);
-        assert_eq!(solution, solve(problem, items, &spent()));
+        let (problem, items) = (&sample.rules.problem, &sample.arrivals);
+        let solution = solve_lanes(problem, items, &cancelled).unlimited;
+        assert_eq!(solution, solve_lanes(problem, items, &spent()).unlimited);
         let bounds = audited(problem, items, &solution);
         assert!((bounds.low..=bounds.high).contains(&sample.optimum.unsigned_abs()), "{sample:?}");
         open += usize::from(!bounds.is_exact());
@@ -53,12 +60,15 @@ fn lanes_share_no_bins_and_add_up() {
     let mut rng = Rng::with_seed(32);
     for sample in samples(32, 1000) {
         let (problem, lanes) = (&sample.rules.problem, [0, 1, u32::MAX]);
-        let tagged: Vec<Arrival> =
-            sample.items.iter().map(|&item| Arrival { lane: lanes[rng.usize(..3)], ..item.into() }).collect();
-        let alone = |lane| Vec::from_iter(tagged.iter().filter(|tag| tag.lane == lane).map(|tag| tag.item));
+        let tagged: Vec<Arrival> = sample
+            .arrivals
+            .iter()
+            .map(|&arrival| Arrival { lane: lanes[rng.usize(..3)], ..arrival })
+            .collect();
+        let alone = |lane| Vec::from_iter(tagged.iter().filter(|tag| tag.lane == lane).copied());
         let optimum = lanes.iter().map(|&lane| enumerate(problem, &alone(lane)).unsigned_abs()).sum();
         let solution = solve_lanes(problem, &tagged, &endless().with_threads(2)).unlimited;
-        assert_eq!(audited(problem, &sample.items, &solution), exactly(optimum));
+        assert_eq!(audited(problem, &tagged, &solution), exactly(optimum));
         assert!(
             solution
                 .bins

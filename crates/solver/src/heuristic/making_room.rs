@@ -1,0 +1,130 @@
+//! Which pieces must leave a bin with limits for another to go in.
+//!
+//! Each piece has a penalty for leaving. The choice is greedy: first for the order, then for what
+//! the pieces bear, and last for the load.
+
+use stowd_model::Limit;
+
+use super::stacks::Stacks;
+use crate::load::Load;
+use crate::stacking::lower;
+
+/// A bin is no candidate if more pieces than this would have to leave only to make room. With limits
+/// it is twice as many.
+pub(super) const MAX_EJECTED_FOR_ROOM: usize = 6;
+
+impl Stacks<'_> {
+    /// Lists in `leaving` what must leave a bin for a piece that is not in it to keep to the order and
+    /// to `max_lift`. Returns their penalty, if it is below `limit`.
+    #[inline]
+    pub(super) fn list_out_of_order(
+        &self,
+        (piece, bin): (usize, usize),
+        penalty_of: impl Fn(u32) -> f32,
+        limit: f32,
+        leaving: &mut Vec<u32>,
+    ) -> Option<f32> {
+        leaving.clear();
+        let (pieces, rank) = (self.pieces, self.pieces[piece].rank);
+        if !self.rules.limits_lifts(pieces) {
+            leaving.extend(self.pieces_of(&self.conflicts(bin, piece)));
+            return Some(leaving.iter().map(|&at| penalty_of(at)).sum()).filter(|&penalty| penalty < limit);
+        }
+        let (members, level) = (self.members(bin), self.level_for(bin, piece));
+        // Of those that would be lifted for it, the dearest stay.
+        leaving.extend(members[..level].iter().filter(|&&at| pieces[at as usize].rank < rank));
+        let surplus = leaving.len().saturating_sub(pieces.extras(piece).max_lift as usize);
+        if surplus > 0 {
+            leaving.sort_unstable_by(|&one, &other| penalty_of(one).total_cmp(&penalty_of(other)));
+        }
+        leaving.truncate(surplus);
+        let mut penalty: f32 = leaving.iter().map(|&at| penalty_of(at)).sum();
+        // It is itself lifted for every later piece of higher rank.
+        for (level, &later) in members.iter().enumerate().skip(level) {
+            (penalty < limit).then_some(())?;
+            let (its_rank, max_lift) =
+                (pieces[later as usize].rank, pieces.extras(later as usize).max_lift as usize);
+            if its_rank > rank
+                && level >= max_lift
+                && lower(pieces, &members[..level], its_rank) - lower(pieces, leaving, its_rank) >= max_lift
+            {
+                leaving.push(later);
+                penalty += penalty_of(later);
+            }
+        }
+        (penalty < limit).then_some(penalty)
+    }
+
+    /// The same for all limits, with the bin's load within `room`.
+    #[inline]
+    pub(super) fn list_in_the_way(
+        &self,
+        (piece, bin): (usize, usize),
+        room: Load,
+        penalties: &[f32],
+        limit: f32,
+        leaving: &mut Vec<u32>,
+    ) -> Option<f32> {
+        let (pieces, penalty_of) = (self.pieces, |at: u32| penalties[at as usize]);
+        pieces.load(piece).fits(room).then_some(())?;
+        let mut penalty = self.list_out_of_order((piece, bin), penalty_of, limit, leaving)?;
+        let mut load = self.whole_load(bin) + pieces.load(piece) - pieces.load_of(leaving);
+        let mut may_crush = self.rules.problem.has(Limit::Bears);
+        for _ in 0..2 * MAX_EJECTED_FOR_ROOM {
+            let staying = self.members(bin).iter().copied().filter(|at| !leaving.contains(at));
+            let crushed = may_crush.then(|| self.topmost_crushed(piece, staying.clone())).flatten();
+            may_crush = crushed.is_some();
+            let ejected = match crushed {
+                // It can leave itself, or be relieved of a piece that lies on it.
+                Some((crushed, weight)) => {
+                    let excess = Load { weight, ..Load::default() };
+                    let relief = |at: u32| if at == crushed { excess } else { pieces.load(at as usize) };
+                    best_to_eject(staying.filter(|&at| at >= crushed), excess, relief, penalty_of)?
+                }
+                None if load.fits(room) => return Some(penalty),
+                None => best_to_eject(staying, load - room, |at| pieces.load(at as usize), penalty_of)?,
+            };
+            leaving.push(ejected);
+            (load, penalty) = (load - pieces.load(ejected as usize), penalty + penalty_of(ejected));
+            (penalty < limit).then_some(())?;
+        }
+        None
+    }
+
+    /// With `piece` among these members, the topmost that would carry too much, and by how much.
+    fn topmost_crushed(
+        &self,
+        piece: usize,
+        members: impl DoubleEndedIterator<Item = u32> + Clone,
+    ) -> Option<(u32, u64)> {
+        let (piece, mut carried) = (piece as u32, 0_u64);
+        let above = members.clone().rev().take_while(|&at| at > piece);
+        let below = members.rev().skip_while(|&at| at > piece);
+        above.chain([piece]).chain(below).find_map(|at| {
+            let extras = self.pieces.extras(at as usize);
+            let excess = carried.saturating_sub(extras.bears);
+            carried = carried.saturating_add(extras.weight);
+            (excess > 0).then_some((at, excess))
+        })
+    }
+}
+
+/// The piece of least penalty whose `relief` is all of the excess, or else the one whose relief is most of it.
+#[inline]
+pub(super) fn best_to_eject(
+    candidates: impl DoubleEndedIterator<Item = u32> + Clone,
+    excess: Load,
+    relief: impl Fn(u32) -> Load,
+    penalty_of: impl Fn(u32) -> f32,
+) -> Option<u32> {
+    let enough = candidates.clone().rev().filter(|&at| excess.fits(relief(at)));
+    enough.min_by(|&one, &other| penalty_of(one).total_cmp(&penalty_of(other))).or_else(|| {
+        let share = |(relief, excess): (u64, u64)| relief.min(excess) as f32 / excess.max(1) as f32;
+        let relieved =
+            |at: u32| relief(at).amounts().into_iter().zip(excess.amounts()).map(share).sum::<f32>();
+        candidates
+            .map(|at| (relieved(at), at))
+            .max_by(|one, other| one.0.total_cmp(&other.0))
+            .map(|best| best.1)
+    })
+}

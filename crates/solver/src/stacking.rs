@@ -1,0 +1,125 @@
+//! Which pieces may share a bin, apart from its load: the order, `max_lift` and `bears`.
+//!
+//! These are the model's rules in the forms that the searches can ask quickly. `packing` puts every
+//! result to the model itself. Whatever is legal here stays so when a piece is left out.
+
+use stowd_model::Limit;
+
+use crate::load::Load;
+use crate::pieces::{Piece, Pieces};
+use crate::rules::Rules;
+
+/// How many of a bin's lowest ranks [`Lowest`] keeps.
+pub(crate) const KEPT_RANKS: usize = 4;
+
+/// The lowest ranks in a bin, rising.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lowest<T>(pub [T; KEPT_RANKS]);
+
+impl<T: Copy + Ord> Lowest<T> {
+    #[inline]
+    pub fn add(&mut self, mut rank: T) {
+        self.0.iter_mut().for_each(|kept| (*kept, rank) = (rank.min(*kept), rank.max(*kept)));
+    }
+}
+
+impl Lowest<u64> {
+    pub const EMPTY: Self = Self([u64::MAX; KEPT_RANKS]);
+
+    /// Whether a bin with `count` pieces is sure to take the rank. From a `max_lift` of
+    /// [`KEPT_RANKS`] on, it may take others too.
+    #[inline]
+    pub fn surely_takes(&self, count: u64, rank: u64, max_lift: u32) -> bool {
+        count <= max_lift.into() || rank <= self.0[(max_lift as usize).min(KEPT_RANKS - 1)]
+    }
+
+    /// Whether it takes the rank. `lower` counts its pieces of lower rank, and is seldom asked.
+    #[inline]
+    pub fn takes(&self, count: u64, rank: u64, max_lift: u32, lower: impl FnOnce() -> u64) -> bool {
+        self.surely_takes(count, rank, max_lift)
+            || max_lift as usize >= KEPT_RANKS && lower() <= max_lift.into()
+    }
+}
+
+impl Rules {
+    /// Whether the order lets `upper` lie on `lower`. Lifting needs more than two pieces to judge.
+    #[inline]
+    pub fn may_rest(&self, upper: Piece, lower: Piece) -> bool {
+        !self.stacks || upper.rank <= lower.rank
+    }
+
+    /// The most pieces of lower rank that a bin may hold when this one comes, in any order.
+    #[inline]
+    pub fn max_lift(&self, pieces: &Pieces, at: usize) -> u32 {
+        if self.stacks { 0 } else { pieces.extras(at).max_lift }
+    }
+
+    /// Whether the pieces at these positions, which do not fall, keep to `max_lift` and `bears` in one bin.
+    #[inline]
+    pub fn allows_lifts_and_weights(&self, pieces: &Pieces, members: &[u32]) -> bool {
+        if self.limits_lifts(pieces) {
+            let mut lowest = Lowest::EMPTY;
+            return members.iter().enumerate().all(|(level, &at)| {
+                let (rank, max_lift) = (pieces[at as usize].rank, pieces.extras(at as usize).max_lift);
+                let takes = lowest
+                    .takes(level as u64, rank, max_lift, || lower(pieces, &members[..level], rank) as u64);
+                lowest.add(rank);
+                takes
+            });
+        }
+        let carry = |bears: u64, &at: &u32| {
+            let extras = pieces.extras(at as usize);
+            (extras.weight <= bears).then(|| extras.bears_after(bears))
+        };
+        !self.problem.has(Limit::Bears) || members.iter().try_fold(u64::MAX, carry).is_some()
+    }
+}
+
+/// How many of these pieces have a lower rank.
+#[inline]
+pub(crate) fn lower(pieces: &[Piece], members: &[u32], rank: u64) -> usize {
+    members.iter().filter(|&&at| pieces[at as usize].rank < rank).count()
+}
+
+/// A list of up to 32 pieces, whose bins are sets of bits.
+pub(crate) struct ShortList<'a> {
+    rules: &'a Rules,
+    pieces: &'a Pieces,
+    /// For each piece, those of lower rank.
+    lower: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShortBin {
+    members: u32,
+    pub load: Load,
+    bears: u64,
+}
+
+impl ShortBin {
+    pub const EMPTY: Self = Self { members: 0, load: Load { size: 0, weight: 0, count: 0 }, bears: u64::MAX };
+}
+
+impl<'a> ShortList<'a> {
+    pub fn new(rules: &'a Rules, pieces: &'a Pieces) -> Self {
+        let lower = |piece: &Piece| {
+            pieces.iter().enumerate().map(|(at, other)| u32::from(other.rank < piece.rank) << at).sum()
+        };
+        Self { rules, pieces, lower: pieces.iter().map(lower).collect() }
+    }
+
+    /// The bin with a piece that came after all of its own, if that is legal in a bin of some kind.
+    /// A covered bin takes more here.
+    #[inline]
+    pub fn add(&self, bin: &ShortBin, at: usize) -> Option<ShortBin> {
+        let (extras, load) = (self.pieces.extras(at), bin.load + self.pieces.load(at));
+        let is_legal = (bin.members & self.lower[at]).count_ones() <= self.rules.max_lift(self.pieces, at)
+            && extras.weight <= bin.bears
+            && (!self.rules.packs || self.rules.kind(load).is_some());
+        is_legal.then(|| ShortBin {
+            members: bin.members | 1 << at,
+            load,
+            bears: extras.bears_after(bin.bears),
+        })
+    }
+}
