@@ -100,9 +100,17 @@ impl Channel {
         if self.received.ends_with(b"\n") {
             self.received.clear();
         }
+        let mut has_rung = false;
         loop {
             self.send()?;
+            // A child on the same core has often answered by now, which saves the poll.
+            if self.receive()? {
+                return Ok(Some(self.received.trim_ascii()));
+            }
             let left = until.saturating_duration_since(Instant::now());
+            if has_rung || left.is_zero() {
+                return Ok(None);
+            }
             let has_more = !self.unsent.is_empty() || self.questions > 0 && !self.is_asking;
             let mut fds = [
                 PollFd::new(&self.output, PollFlags::IN),
@@ -113,16 +121,10 @@ impl Channel {
             // A signal only cuts the wait short.
             let _ = poll(watched, Timespec::try_from(left).ok().as_ref());
             let [output, input, bell] = fds.map(|fd| fd.revents());
-            if !output.is_empty() {
-                if self.receive()? {
-                    return Ok(Some(self.received.trim_ascii()));
-                }
-            } else if input.contains(PollFlags::ERR) {
+            if output.is_empty() && input.contains(PollFlags::ERR) {
                 return Err(Broken::Closed);
             }
-            if !bell.is_empty() || Instant::now() >= until {
-                return Ok(None);
-            }
+            has_rung = !bell.is_empty();
         }
     }
 

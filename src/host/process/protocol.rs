@@ -14,7 +14,7 @@ use crate::host::description::Description;
 pub const VERSION: u32 = 1;
 
 /// A line to the child.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Message {
     Hello {
@@ -58,6 +58,37 @@ impl Message {
     /// Whether the child answers it.
     pub fn is_question(&self) -> bool {
         matches!(self, Self::Hello { .. } | Self::Check { .. } | Self::Decide { .. })
+    }
+
+    /// Reads a line in one pass. serde's own reading of a tagged enum first copies every field, which
+    /// is a tenth of the cost of an exchange.
+    pub fn read(line: &str) -> anyhow::Result<Self> {
+        #[derive(Deserialize)]
+        struct Fields<'a> {
+            r#type: &'a str,
+            #[serde(default)]
+            protocol: u32,
+            #[serde(default)]
+            instance: u64,
+            #[serde(default)]
+            new_bin: u64,
+            setup: Option<Box<SetupText>>,
+            item: Option<ItemText>,
+            bin: Option<BinText>,
+        }
+        let Fields { r#type, protocol, instance, new_bin, setup, item, bin } = serde_json::from_str(line)?;
+        Ok(match (r#type, setup, item, bin) {
+            ("hello", ..) => Self::Hello { protocol },
+            ("start", Some(setup), ..) => Self::Start { instance, setup },
+            ("observe", _, Some(item), _) => Self::Observe { instance, item },
+            ("opened", .., Some(bin)) => Self::Opened { instance, bin },
+            ("changed", .., Some(bin)) => Self::Changed { instance, bin },
+            ("closed", .., Some(bin)) => Self::Closed { instance, bin },
+            ("check", ..) => Self::Check { instance },
+            ("decide", _, Some(item), _) => Self::Decide { instance, item, new_bin },
+            ("end", ..) => Self::End { instance },
+            _ => anyhow::bail!("not a message of the protocol: {line}"),
+        })
     }
 }
 

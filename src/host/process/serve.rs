@@ -32,7 +32,7 @@ pub fn serve(builtin: Option<&str>, library: Option<RawFd>) -> Result<()> {
     let mut server = library.map(|library| Server { library, instances: HashMap::new() });
     while input.read_line(&mut line)? > 0 {
         let answer = match &mut server {
-            Ok(server) => server.obey(serde_json::from_str(&line)?),
+            Ok(server) => server.obey(Message::read(&line)?),
             Err(why) => Some(json::line(&failed(why.clone()))),
         };
         answer.iter().try_for_each(|answer| output.write_all(answer.as_bytes()))?;
