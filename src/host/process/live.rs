@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use stowd_core::Failure;
 use stowd_sdk::Setup;
 
-use super::session::{Pace, Session};
+use super::pace::Pace;
+use super::session::Session;
 use super::{ChildInstance, lock};
 
 /// How long the daemon goes on asking the child before it sends the replies that it has, and turns
@@ -42,7 +43,7 @@ impl LiveChild {
     pub fn begin_turn(&self, now: Instant) -> Result<(), Failure> {
         self.resume_turn(now);
         let mut session = lock(&self.0);
-        session.pace.iter_mut().for_each(|pace| _ = pace.paused_until.take_if(|until| *until <= now));
+        session.pace.iter_mut().for_each(|pace| pace.end_pause_if_due(now));
         session.tend()
     }
 

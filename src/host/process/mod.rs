@@ -17,7 +17,7 @@
 //! | `launch.rs`, `keeper.rs` | What a child inherits; the thread that starts, kills and reaps it |
 //! | `channel.rs`, `child_log.rs` | Its standard input and output; its standard error |
 //! | `child.rs` | What counts as a failure of one child |
-//! | `session.rs`, `restarts.rs` | How long an item waits; when the next child starts |
+//! | `session.rs`, `pace.rs`, `restarts.rs` | One question after another; how long an item waits; when the next child starts |
 //! | `serve.rs` | The child's side, for a library |
 
 mod channel;
@@ -29,6 +29,7 @@ mod keeper;
 #[allow(unsafe_code)]
 mod launch;
 mod live;
+mod pace;
 mod program;
 mod protocol;
 mod python;

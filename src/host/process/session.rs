@@ -14,6 +14,7 @@ use stowd_model::Item;
 use stowd_sdk::Setup;
 
 use super::child::{Breakdown, Child, Recipe};
+use super::pace::Pace;
 use super::protocol::{Answer, Message};
 use super::restarts::{Restarts, STRIKES};
 use crate::host::description::Description;
@@ -33,20 +34,8 @@ pub struct Session {
     next_instance: u64,
     first_living: u64,
     exchange: Exchange,
+    /// Only a live session has one.
     pub pace: Option<Pace>,
-}
-
-/// What only a live session has.
-pub struct Pace {
-    /// `consult` waits no longer than this.
-    pub turn_ends: Instant,
-    /// No item waits beyond this, as the daemon is stopping.
-    pub cutoff: Option<Instant>,
-    /// No child starts before a turn that begins after this.
-    pub paused_until: Option<Instant>,
-    /// How long items have waited in vain since the last answer or pause. The next has that much
-    /// less, since it may have been queuing behind them.
-    wasted: Duration,
 }
 
 enum Exchange {
@@ -63,12 +52,6 @@ enum Exchange {
     Behind {
         most_backlog: usize,
     },
-}
-
-impl Pace {
-    pub fn new() -> Self {
-        Self { turn_ends: Instant::now(), cutoff: None, paused_until: None, wasted: Duration::ZERO }
-    }
 }
 
 impl Session {
@@ -101,7 +84,7 @@ impl Session {
         if self.has_given_up() {
             return Err(Failure::GaveUp(format!("failed in {STRIKES} child processes in a row")));
         }
-        if self.is_behind() || self.pace.as_ref().is_some_and(|pace| pace.paused_until.is_some()) {
+        if self.is_behind() || self.pace.as_ref().is_some_and(Pace::is_paused) {
             return Err(Failure::Unavailable);
         }
         if self.child.is_none() {
@@ -150,17 +133,16 @@ impl Session {
     /// up then, or when `bell` is readable, and may return sooner.
     pub fn wait(&mut self, until: Option<Instant>, bell: Option<BorrowedFd<'_>>) -> bool {
         while let (&Exchange::Awaited { subject, since }, Some(child)) = (&self.exchange, &mut self.child) {
-            let deadline = self.pace.as_ref().map(|pace| {
-                let due = since + self.recipe.timeout.saturating_sub(pace.wasted);
-                pace.cutoff.map_or(due, |cutoff| cutoff.min(due))
-            });
+            let deadline = self.pace.as_ref().map(|pace| pace.deadline(since, self.recipe.timeout));
             match child.answer(until.into_iter().chain(deadline).min(), bell) {
                 Ok(Some(answer)) => {
-                    self.pace.iter_mut().for_each(|pace| pace.wasted = Duration::ZERO);
+                    if child.decisions == 1 {
+                        self.pace.iter_mut().for_each(|pace| pace.lose_time(since));
+                    }
                     self.exchange = Exchange::Settled { subject, outcome: Ok(answer) };
                 }
                 Err(breakdown) => {
-                    self.pace.iter_mut().for_each(|pace| pace.wasted += since.elapsed());
+                    self.pace.iter_mut().for_each(|pace| pace.lose_time(since));
                     self.exchange = Exchange::Settled { subject, outcome: Err(self.fail(breakdown)) };
                 }
                 Ok(None) if deadline.is_some_and(|due| Instant::now() >= due) => {
@@ -192,7 +174,7 @@ impl Session {
         };
         let breakdown = match child.answer(Some(Instant::now()), None) {
             Ok(Some(_)) => {
-                self.pace.iter_mut().for_each(|pace| pace.wasted = Duration::ZERO);
+                self.pace.iter_mut().for_each(Pace::forget_lost_time);
                 self.exchange = Exchange::Idle;
                 self.note("has caught up");
                 return Ok(());
@@ -234,9 +216,7 @@ impl Session {
             (Some(Duration::ZERO), _) => {
                 self.child = Child::next(&self.recipe, self.description.clone()).ok()
             }
-            (Some(pause), Some(pace)) => {
-                (pace.paused_until, pace.wasted) = (Some(Instant::now() + pause), Duration::ZERO);
-            }
+            (Some(pause), Some(pace)) => pace.pause(pause),
             // A pause would make the result depend on the machine's speed.
             (Some(_), None) => {}
         }
