@@ -56,6 +56,9 @@ impl Args {
         let rows = rows.collect::<anyhow::Result<Vec<_>>>();
         bar.finish_and_clear();
         let rows = rows.map_err(BadSetting)?;
+        if let fallbacks @ 1.. = rows.iter().map(|row| row.fallbacks).sum::<u64>() {
+            log::warn!("{} failed on {fallbacks} items, which first fit placed", plugin.name());
+        }
         if self.json {
             return Ok(json_lines(out, rows)?);
         }

@@ -35,6 +35,8 @@ pub struct ExperimentRow {
     pub unproven: usize,
     /// Runs in which the heuristic covered no bin.
     pub undefined: usize,
+    /// Items that first fit placed because the heuristic failed, over all runs.
+    pub fallbacks: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +50,8 @@ impl Experiment<'_> {
     /// Uses every core. Each run has its own random stream, so their order does not matter.
     pub fn row(&self, items: u32, runs: u32, progress: impl Fn() + Sync) -> Result<ExperimentRow> {
         let trial = |run| self.trial(items, run).inspect(|_| progress());
-        let trials = (0..runs).into_par_iter().map(trial).collect::<Result<Vec<_>>>()?;
+        let (trials, fallbacks): (Vec<Trial>, Vec<u64>) =
+            (0..runs).into_par_iter().map(trial).collect::<Result<_>>()?;
         let ratios: Vec<f64> = trials
             .iter()
             .filter_map(|trial| if let Trial::Ratio(ratio) = trial { Some(*ratio) } else { None })
@@ -63,6 +66,7 @@ impl Experiment<'_> {
             percent_ones: mean(100.0 * count(Trial::Ratio(1.0)) as f64),
             unproven: count(Trial::Unproven),
             undefined: count(Trial::Undefined),
+            fallbacks: fallbacks.iter().sum(),
         })
     }
 
@@ -89,19 +93,19 @@ impl Experiment<'_> {
         Ok(list)
     }
 
-    fn trial(&self, items: u32, run: u32) -> Result<Trial> {
+    /// Also gives the number of fallbacks.
+    fn trial(&self, items: u32, run: u32) -> Result<(Trial, u64)> {
         let (problem, list) = (self.config.problem(), self.list(items, run)?);
         list.iter().try_for_each(|&item| Refusal::check(problem, item))?;
         let settings = settings::for_core(self.config, self.plugin.clone());
-        let reached = DryRun::of(&settings, list.iter().map(|&item| (0, item))).reached();
+        let dry_run = DryRun::of(&settings, list.iter().map(|&item| (0, item)));
+        let reached = dry_run.reached();
         if reached == 0 {
-            return Ok(Trial::Undefined);
+            return Ok((Trial::Undefined, dry_run.fallbacks));
         }
         let bounds = solve(problem, &list, &Budget::new(self.config.ratio.time_limit)).bounds;
         let standing = Standing::new(problem, None, Optima { unlimited: bounds, dock: bounds }, reached);
-        Ok(standing
-            .ratio_low
-            .filter(|_| standing.exact)
-            .map_or(Trial::Unproven, |ratio| Trial::Ratio(ratio.0)))
+        let ratio = standing.ratio_low.filter(|_| standing.exact);
+        Ok((ratio.map_or(Trial::Unproven, |ratio| Trial::Ratio(ratio.0)), dry_run.fallbacks))
     }
 }

@@ -205,3 +205,13 @@ fn a_program_is_refused_with_the_reason() {
     }
     scratch.run("run --command ./absent", "1\n").fails(2, "could not be started: No such file");
 }
+
+#[test]
+fn an_experiment_says_how_many_items_were_not_the_heuristics() {
+    let scratch = Scratch::new();
+    scratch.compile("tests/fixtures/one_slot.c", "one_slot.so", &[]);
+    let run = scratch.run("experiment --items 5 --runs 20 --json --plugin one_slot.so --isolate", "");
+    let fallbacks = run.lines()[0]["fallbacks"].as_u64().unwrap();
+    assert!((20..100).contains(&fallbacks), "{fallbacks}");
+    assert_has(&run.stderr, &format!("failed on {fallbacks} items, which first fit placed"));
+}
