@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// These serve every limit; the others, those that they declare.
-const SERVE_ALL: [&str; 3] = ["first-fit", "best-fit", "next-fit"];
+const SERVE_ALL: [&str; 4] = ["first-fit", "best-fit", "next-fit", "adaptive"];
 
 #[test]
 fn every_heuristic_obeys_each_limit_or_is_refused() {

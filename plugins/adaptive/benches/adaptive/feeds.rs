@@ -2,13 +2,14 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use stowd_sdk::{Item, Rank, Size};
+use stowd_sdk::{Item, Limits, Rank, Size};
 
-/// Bin sizes, and the items in order of arrival.
-#[derive(Clone)]
+/// Bin sizes with their limits, and the items in order of arrival.
+#[derive(Clone, Default)]
 pub struct Feed {
     pub name: String,
     pub bins: Vec<Size>,
+    pub limits: Limits,
     pub items: Vec<Item>,
 }
 
@@ -27,7 +28,7 @@ impl Dice {
         self.0.random_range(low..high)
     }
 
-    fn whole(&mut self, low: u32, high: u32) -> f64 {
+    pub fn whole(&mut self, low: u32, high: u32) -> f64 {
         self.0.random_range(low..=high).into()
     }
 
@@ -35,7 +36,7 @@ impl Dice {
         -(1.0 - self.between(0.0, 1.0)).ln()
     }
 
-    fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
+    pub fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
         mean + deviation * (2.0 * self.exponential()).sqrt() * self.between(0.0, std::f64::consts::TAU).cos()
     }
 
@@ -74,7 +75,12 @@ impl Mix {
                 items.push(Item::ranked(size(units), Rank::from(size(rank))));
             }
         }
-        Feed { name: self.name.into(), bins: self.bins.iter().copied().map(size).collect(), items }
+        Feed {
+            name: self.name.into(),
+            bins: self.bins.iter().copied().map(size).collect(),
+            items,
+            ..Feed::default()
+        }
     }
 }
 
@@ -132,7 +138,12 @@ pub const DRIFTING: [Mix; 8] =
 
 impl Feed {
     fn in_unit_bins(name: String, sizes: impl Iterator<Item = Size>) -> Self {
-        Self { name, bins: vec![Size::ONE], items: sizes.map(Item::new).collect() }
+        Self { name, bins: vec![Size::ONE], items: sizes.map(Item::new).collect(), ..Self::default() }
+    }
+
+    pub fn with_max_lift(mut self, max_lift: u32) -> Self {
+        self.limits.max_lift = Some(max_lift);
+        self
     }
 
     pub fn increasing(mut self) -> Self {

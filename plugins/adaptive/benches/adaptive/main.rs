@@ -1,11 +1,12 @@
 //! Measures `adaptive` beside first fit, through the engine, and prints Markdown tables.
 //!
-//! `cargo bench -p stowd-adaptive -- [DATA] [development] [held-out] [safety] [time]`
+//! `cargo bench -p stowd-adaptive -- [DATA] [development] [held-out] [limits] [safety] [time]`
 //!
 //! DATA is a folder with `or3/`, `weibull5k/` and `olist_products_dataset.csv`. With no part
-//! named, all four run. `DRAW=N` in the environment draws the safety feeds from other seeds.
+//! named, all run. `DRAW=N` in the environment draws the safety feeds from other seeds.
 
 mod feeds;
+mod limited;
 mod mode;
 mod reference;
 mod timing;
@@ -13,11 +14,13 @@ mod timing;
 use std::path::Path;
 
 use self::feeds::{DEVELOPMENT, DRIFTING, Feed, HELD_OUT, Mix};
+use self::limited::LIMITED;
 use self::mode::MODES;
 
-const PARTS: [(&str, fn()); 4] = [
+const PARTS: [(&str, fn()); 5] = [
     ("development", || gains("Development mixes", &DEVELOPMENT)),
     ("held-out", || gains("Held-out mixes", &HELD_OUT)),
+    ("limits", limits),
     ("safety", safety),
     ("time", timing::report),
 ];
@@ -61,6 +64,21 @@ fn gains(title: &str, mixes: &[Mix]) {
             format!("{:.1} / {:.1}", off("first-fit"), off("adaptive"))
         });
         println!("| {} | {} |", mix.name, cells.join(" | "));
+    }
+}
+
+fn limits() {
+    header(
+        "Limits: value, first fit / adaptive, 3 feeds of 3,000",
+        &["Limit", "Problem", "Any number open", "8 open"],
+    );
+    for limited in LIMITED {
+        let feeds = [101, 102, 103].map(|seed| limited.feed(3000, seed));
+        let cells = [0, 8].map(|max_open| {
+            let total = |name| feeds.iter().map(|feed| limited.mode(max_open).value(name, feed)).sum::<f64>();
+            format!("{:.0} / {:.0}", total("first-fit"), total("adaptive"))
+        });
+        println!("| {} | {} | {} |", limited.name, limited.mode(0), cells.join(" | "));
     }
 }
 

@@ -45,7 +45,8 @@ pub fn place(engine: &mut Engine, items: &[Item]) -> f64 {
 
 impl Mode {
     pub fn engine(self, heuristic: &str, feed: &Feed) -> Engine {
-        let problem = Problem::new(self.0, self.1, feed.bins.iter().copied()).expect("legal bin sizes");
+        let problem = Problem::with_limits(self.0, self.1, feed.bins.iter().copied(), &feed.limits)
+            .expect("a legal problem");
         Engine::new(problem, NonZeroU32::new(self.2), plugin(heuristic)).expect("a supported problem")
     }
 

@@ -25,7 +25,7 @@ fn feed<'a>(path: &Path, bin: f64, sizes: impl Iterator<Item = &'a str>) -> Resu
     let name = path.display().to_string();
     let items =
         sizes.map(|text| text.parse().map(Item::new)).collect::<Result<_, _>>().context(name.clone())?;
-    Ok(Feed { name, bins: vec![size(bin)], items })
+    Ok(Feed { name, bins: vec![size(bin)], items, ..Feed::default() })
 }
 
 /// A feed for each file, which has a size on each line.

@@ -3,15 +3,15 @@
 //! It moves in two steps for each item: [`Baseline::choose`] before the real decision, which is
 //! judged against that choice, and [`Baseline::place`] after it.
 
-use stowd_sdk::{Bin, Goal, Item, Problem, Setup};
+use stowd_sdk::{Bin, BinId, Goal, Item, Problem, Setup, Slot};
 
 use super::bins::{Bins, SHORTLIST};
+use super::lifting::{LowestRanks, Stack};
 
 /// How the baseline's bins stand to the real ones.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Standing {
     /// It starts from a copy of them at the next item.
-    #[default]
     Unstarted,
     /// Every real move since then was first fit's.
     Level,
@@ -19,12 +19,14 @@ enum Standing {
     Diverged,
 }
 
-/// Values are in billionths, and count from the last restart.
-#[derive(Default)]
+/// Values are in billionths of a cost, and count from the last restart.
 pub struct Baseline {
     standing: Standing,
     /// Its open bins, oldest first; no more than the shortlist holds.
     bins: Vec<Bin>,
+    /// By slots of its own. Those in use and the vacant ones are together the first few.
+    lowest_ranks: LowestRanks,
+    vacant: Vec<Slot>,
     /// The index of the one that takes the present item; an empty bin if it is to be opened.
     chosen: usize,
     /// With the present item.
@@ -34,6 +36,18 @@ pub struct Baseline {
 }
 
 impl Baseline {
+    pub fn new(problem: &Problem) -> Self {
+        Self {
+            standing: Standing::Unstarted,
+            bins: Vec::new(),
+            lowest_ranks: LowestRanks::new(problem),
+            vacant: Vec::new(),
+            chosen: 0,
+            value: 0,
+            real_value: 0,
+        }
+    }
+
     /// Starts level again, from the real bins, at the next item.
     pub fn restart(&mut self) {
         self.standing = Standing::Unstarted;
@@ -54,25 +68,33 @@ impl Baseline {
             self.bins.clear();
             self.bins.extend(real.shortlist().iter().map(|rated| rated.bin));
             self.bins.sort_unstable_by_key(|bin| bin.id);
+            self.vacant.clear();
+            for (slot, bin) in (0..).map(Slot::new).zip(&mut self.bins) {
+                self.lowest_ranks.insert_copy(slot, real.stack(*bin));
+                bin.slot = slot;
+            }
             (self.standing, self.value, self.real_value) = (Standing::Level, 0, 0);
         }
         let first = self.bins.iter().position(|bin| setup.problem.accepts(bin, item));
-        self.chosen = first.unwrap_or_else(|| self.open(setup));
+        self.chosen = first.unwrap_or_else(|| self.open(setup, item));
         self.value += gain(&setup.problem, &self.bins[self.chosen], item);
     }
 
     /// Places the item, and notes the bin that really takes it, as that is beforehand.
     pub fn place(&mut self, setup: &Setup, real: &Bin, item: Item) {
         self.real_value += gain(&setup.problem, real, item);
-        match still_open(self.chosen_bin(), item) {
-            Some(bin) => self.bins[self.chosen] = bin,
-            None => _ = self.bins.remove(self.chosen),
+        match self.chosen().with(&setup.problem, item) {
+            Some(Stack { bin, .. }) => {
+                self.lowest_ranks.add(&bin, item.rank);
+                self.bins[self.chosen] = bin;
+            }
+            None => self.close(self.chosen),
         }
     }
 
     /// Its bins without the present item.
-    pub fn bins(&self) -> &[Bin] {
-        &self.bins
+    pub fn bins(&self) -> impl Iterator<Item = Stack<'_>> + Clone {
+        self.bins.iter().map(|&bin| self.lowest_ranks.stack(bin))
     }
 
     /// Which of [`Self::bins`] takes the present item.
@@ -80,16 +102,15 @@ impl Baseline {
         self.chosen
     }
 
-    pub fn chosen_bin(&self) -> Bin {
-        self.bins[self.chosen]
+    pub fn chosen(&self) -> Stack<'_> {
+        self.lowest_ranks.stack(self.bins[self.chosen])
     }
 
     /// The bins that it has open with the present item.
-    pub fn bins_after(&self, item: Item) -> impl Iterator<Item = Bin> + Clone {
-        let bins = self.bins.iter().enumerate();
-        bins.filter_map(
-            move |(index, &bin)| if index == self.chosen { still_open(bin, item) } else { Some(bin) },
-        )
+    pub fn bins_after(&self, problem: &Problem, item: Item) -> impl Iterator<Item = Stack<'_>> + Clone {
+        let chosen = self.chosen().with(problem, item);
+        let bins = self.bins().enumerate();
+        bins.filter_map(move |(index, stack)| if index == self.chosen { chosen } else { Some(stack) })
     }
 
     pub fn value(&self) -> i128 {
@@ -103,27 +124,26 @@ impl Baseline {
     }
 
     /// Opens a bin, evicting as the engine does, and gives its index.
-    fn open(&mut self, setup: &Setup) -> usize {
+    fn open(&mut self, setup: &Setup, item: Item) -> usize {
         let limit = setup.max_open.map_or(SHORTLIST, |limit| SHORTLIST.min(limit.get() as usize));
         if self.bins.len() >= limit
             && let Some(index) = (0..self.bins.len()).min_by_key(|&index| setup.prospects(&self.bins[index]))
         {
-            self.bins.remove(index);
+            self.close(index);
         }
-        self.bins.push(Bin::empty(setup.problem.largest()));
+        let slot = self.vacant.pop().unwrap_or(Slot::new(self.bins.len() as u32));
+        self.bins.push(Bin::new(BinId::default(), slot, setup.problem.new_bin(item)));
         self.bins.len() - 1
     }
-}
 
-/// The bin with the item, unless that completes it.
-pub fn still_open(mut bin: Bin, item: Item) -> Option<Bin> {
-    bin.add(item);
-    (!bin.is_complete()).then_some(bin)
+    fn close(&mut self, index: usize) {
+        self.vacant.push(self.bins.remove(index).slot);
+    }
 }
 
 /// What the value rises by when the bin takes the item.
 fn gain(problem: &Problem, bin: &Bin, item: Item) -> i128 {
     let mut after = *bin;
     after.add(item);
-    if problem.counts(&after) && !problem.counts(bin) { bin.capacity.nanos().into() } else { 0 }
+    if problem.counts(&after) && !problem.counts(bin) { problem.cost(bin.capacity).nanos().into() } else { 0 }
 }

@@ -4,10 +4,11 @@
 //! shortlist is full, the bin that would lose least by closing moves to the overflow, and it returns
 //! when it takes an item.
 
-use stowd_sdk::{Bin, FirstFitIndex, Item, Problem, Setup, Slot};
+use stowd_sdk::{Bin, FirstFitIndex, Item, Problem, Rank, Setup, Slot};
 
+use super::lifting::{LowestRanks, Stack};
 use super::overflow::Overflow;
-use super::waste_table::{Rating, WasteTable};
+use super::waste_table::{Keys, Rating, WasteTable};
 
 /// The most bins on the shortlist. A decision's time grows with it.
 pub const SHORTLIST: usize = 192;
@@ -37,13 +38,15 @@ impl Move {
 #[derive(Clone, Copy)]
 pub struct RatedBin {
     pub bin: Bin,
+    pub keys: Keys,
     pub rating: Rating,
 }
 
 impl RatedBin {
-    pub fn new(table: &WasteTable, bin: Bin) -> Self {
-        let rating = table.is_complete().then(|| table.rate(&bin, table.grid.row(bin.top)));
-        Self { bin, rating: rating.unwrap_or_default() }
+    pub fn new(table: &WasteTable, stack: Stack) -> Self {
+        let (bin, keys) = (stack.bin, table.keys(stack));
+        let rating = if table.is_complete() { table.rate(&bin, &keys) } else { Rating::default() };
+        Self { bin, keys, rating }
     }
 
     /// Of bins that lose nothing by closing, the one that wastes least goes first.
@@ -59,6 +62,7 @@ pub struct Bins {
     overflow: Overflow,
     /// All of them.
     by_age: FirstFitIndex,
+    lowest_ranks: LowestRanks,
     count: usize,
 }
 
@@ -69,6 +73,7 @@ impl Bins {
             count_by_cell: vec![0],
             overflow: Overflow::new(setup),
             by_age: FirstFitIndex::new(setup),
+            lowest_ranks: LowestRanks::new(&setup.problem),
             count: 0,
         }
     }
@@ -89,6 +94,12 @@ impl Bins {
 
     pub fn shortlist(&self) -> &[RatedBin] {
         &self.shortlist
+    }
+
+    /// An open or empty bin with its lowest ranks.
+    #[inline]
+    pub fn stack(&self, bin: Bin) -> Stack<'_> {
+        self.lowest_ranks.stack(bin)
     }
 
     /// The shortlisted bins that take the item.
@@ -120,11 +131,14 @@ impl Bins {
 
     pub fn insert(&mut self, table: &WasteTable, bin: &Bin) {
         self.by_age.insert(bin);
+        self.lowest_ranks.insert(bin);
         self.count += 1;
         self.add_to_shortlist(table, bin);
     }
 
-    pub fn update(&mut self, table: &WasteTable, bin: &Bin) {
+    /// Notes that the bin took an item of this rank.
+    pub fn update(&mut self, table: &WasteTable, bin: &Bin, rank: Rank) {
+        self.lowest_ranks.add(bin, rank);
         self.by_age.update(bin);
         self.take_out(bin.slot);
         self.add_to_shortlist(table, bin);
@@ -141,7 +155,7 @@ impl Bins {
         self.count_by_cell.clear();
         self.count_by_cell.resize(table.grid.cells + 1, 0);
         for rated in &mut self.shortlist {
-            *rated = RatedBin::new(table, rated.bin);
+            *rated = RatedBin::new(table, self.lowest_ranks.stack(rated.bin));
             self.count_by_cell[rated.rating.cell] += 1;
         }
     }
@@ -151,7 +165,7 @@ impl Bins {
             self.position(bin.slot).is_none() && self.overflow.get(bin.slot).is_none(),
             "{bin:?} is here twice"
         );
-        let rated = RatedBin::new(table, *bin);
+        let rated = RatedBin::new(table, self.stack(*bin));
         let cell = rated.rating.cell;
         self.count_by_cell[cell] += 1;
         self.shortlist.push(rated);

@@ -36,41 +36,49 @@ impl<'a> Costs<'a> {
         Self { setup, table, bins }
     }
 
-    /// The least waste that the item adds in a shortlisted or new bin.
-    pub fn least_added_waste(&self, item: Item) -> f32 {
-        let row = self.table.grid.row(item.rank);
+    /// The least waste that the item adds in a shortlisted or new bin, if any takes it.
+    pub fn least_added_waste(&self, item: Item) -> Option<f32> {
+        let (table, row) = (self.table, self.table.grid.row(item.rank));
+        let waste_after = |rated: &RatedBin| table.rate_with(rated.bin, &rated.keys, item, row).waste;
         let accepting = self.bins.accepting(&self.setup.problem, item);
-        let open = accepting.map(|rated| self.rating_with(rated.bin, item, row).waste - rated.rating.waste);
-        let new = self.new_bins(item).map(|bin| self.rating_with(bin, item, row).waste);
-        open.chain(new).fold(f32::INFINITY, f32::min)
+        let open = accepting.map(|rated| waste_after(rated) - rated.rating.waste);
+        let new =
+            self.new_bins(item).map(|new| waste_after(&new) + table.measure.surcharge(new.bin.capacity));
+        open.chain(new).reduce(f32::min)
     }
 
     /// The cheapest of the shortlist, one bin of the overflow that takes the item, and the new bins.
     pub fn propose(&self, item: Item, overflow_bin: Option<Bin>) -> Proposal {
         let Self { setup, table, bins } = self;
         let row = table.grid.row(item.rank);
-        let waste_after = |bin: Bin| {
-            let after = self.rating_with(bin, item, row);
-            waste_in_queue(after, bins.count_at(after.cell)) + ROOM_TIE_BREAK * table.grid.in_bins(bin.room())
+        let waste_after = |rated: &RatedBin| {
+            let after = table.rate_with(rated.bin, &rated.keys, item, row);
+            let (capacity, load) = table.measure.capacity_and_load(&rated.bin);
+            waste_in_queue(after, bins.count_at(after.cell))
+                + ROOM_TIE_BREAK * table.measure.in_bins(capacity - load)
         };
 
-        let shortlisted = bins.accepting(&setup.problem, item).map(|&RatedBin { bin, rating }| {
-            let competitors = bins.count_at(rating.cell).saturating_sub(1);
-            (bin, waste_after(bin) - waste_in_queue(rating, competitors))
+        let shortlisted = bins.accepting(&setup.problem, item).map(|rated| {
+            let competitors = bins.count_at(rated.rating.cell).saturating_sub(1);
+            (&rated.bin, waste_after(rated) - waste_in_queue(rated.rating, competitors))
         });
         // A bin in the overflow is as good as given up, so whatever it still takes is a gain.
-        let overflow = overflow_bin.map(|bin| (bin, waste_after(bin) - table.waste_if_closed(&bin)));
+        let overflow = overflow_bin.as_ref().map(|bin| {
+            (bin, waste_after(&RatedBin::new(table, bins.stack(*bin))) - table.waste_if_closed(bin))
+        });
         let cheapest_open = cheapest(shortlisted.chain(overflow));
 
-        // Prices that run high make an empty bin look like a profit, which it never is.
-        let waste_when_empty = |bin| RatedBin::new(table, bin).rating.waste.min(0.0);
-        let new_bins = self.new_bins(item).map(|bin| (bin, waste_after(bin) - waste_when_empty(bin)));
-        let (new, new_cost) = cheapest(new_bins).unwrap_or((Bin::empty(setup.problem.largest()), 0.0));
+        let new_bins = self.new_bins(item).map(|new| {
+            let surcharge = table.measure.surcharge(new.bin.capacity);
+            // Prices that run high make an empty bin look like a profit, which it never is.
+            (new.bin, waste_after(&new) + surcharge - (new.rating.waste + surcharge).min(0.0))
+        });
+        let (new, new_cost) = cheapest(new_bins).unwrap_or((Bin::empty(setup.problem.new_bin(item)), 0.0));
 
         let to_evict = bins.are_at_limit(setup).then(|| bins.cheapest_to_close()).flatten();
         let eviction_loss = to_evict.map_or(0.0, |rated| rated.rating.closing_loss);
         match cheapest_open {
-            Some((bin, cost)) if cost <= new_cost + eviction_loss => {
+            Some((&bin, cost)) if cost <= new_cost + eviction_loss => {
                 Proposal { best: Move::to(bin), limit_cost: (cost - new_cost).max(0.0).min(eviction_loss) }
             }
             _ => Proposal {
@@ -80,16 +88,11 @@ impl<'a> Costs<'a> {
         }
     }
 
-    fn new_bins(&self, item: Item) -> impl Iterator<Item = Bin> {
+    fn new_bins(&self, item: Item) -> impl Iterator<Item = RatedBin> {
         let problem = &self.setup.problem;
-        problem.bins().iter().map(|&size| Bin::empty(size)).filter(move |bin| problem.accepts(bin, item))
-    }
-
-    /// Rates the bin with the item on top; `row` is that of the item's rank.
-    #[inline]
-    fn rating_with(&self, mut bin: Bin, item: Item, row: f32) -> Rating {
-        bin.load = bin.load + item.size.min(self.setup.problem.largest());
-        self.table.rate(&bin, row)
+        let empty = problem.bins().iter().map(|&size| Bin::empty(size));
+        let taking = empty.filter(move |bin| problem.accepts(bin, item));
+        taking.map(|bin| RatedBin::new(self.table, self.bins.stack(bin)))
     }
 }
 
@@ -103,6 +106,6 @@ fn waste_in_queue(rating: Rating, competitors: u16) -> f32 {
 }
 
 /// The first of equals.
-fn cheapest(options: impl Iterator<Item = (Bin, f32)>) -> Option<(Bin, f32)> {
+fn cheapest<T>(options: impl Iterator<Item = (T, f32)>) -> Option<(T, f32)> {
     options.reduce(|best, next| if next.1 < best.1 { next } else { best })
 }

@@ -8,12 +8,14 @@
 //! - It is matched. The item goes into its match, which either still dominates it, or is covered
 //!   first and so pays for leaving it unmatched.
 //! - It is new. The item goes into a spare or new bin of the largest size, which then dominates it.
+//!   Where items may be lifted it must be a new one, since a spare bin's other ranks would count too.
 //! - It is unmatched. Its potential is counted already, so any spare or new bin will do.
 
 use stowd_sdk::{Bin, Item, Setup};
 
 use super::baseline::Baseline;
 use super::bins::{Bins, Move, RatedBin};
+use super::lifting::max_lift;
 use super::matching::Matching;
 use super::waste_table::WasteTable;
 
@@ -27,24 +29,28 @@ pub fn follow(
     item: Item,
 ) -> Move {
     let shortlist = bins.shortlist();
-    matching.compute(setup, baseline.bins().iter().copied(), shortlist.iter().map(|rated| rated.bin));
+    matching.compute(
+        setup,
+        &table.measure,
+        baseline.bins(),
+        shortlist.iter().map(|rated| bins.stack(rated.bin)),
+    );
     if let Some(index) = matching.match_of(baseline.chosen_index()) {
         return Move::to(shortlist[index].bin);
     }
 
     let new = Bin::empty(setup.problem.largest());
-    let baseline_opens_bin = baseline.chosen_bin().items == 0;
-    let waste_after = |mut bin: Bin| {
-        bin.add(item);
-        RatedBin::new(table, bin).rating.waste
-    };
+    let baseline_opens_bin = baseline.chosen().bin.items == 0;
+    let can_stand_for_new = |bin: &Bin| bin.capacity == new.capacity && max_lift(&setup.problem) == 0;
+    let waste_after =
+        |rated: &RatedBin| table.rate_with(rated.bin, &rated.keys, item, table.grid.row(item.rank)).waste;
     let spare =
         shortlist.iter().enumerate().filter(|&(index, _)| matching.is_spare(index)).map(|(_, rated)| rated);
     let cheapest_spare = spare
         .clone()
         .filter(|rated| setup.problem.accepts(&rated.bin, item))
-        .filter(|rated| !baseline_opens_bin || rated.bin.capacity == new.capacity)
-        .map(|rated| (rated.bin, waste_after(rated.bin) - rated.rating.waste))
+        .filter(|rated| !baseline_opens_bin || can_stand_for_new(&rated.bin))
+        .map(|rated| (rated.bin, waste_after(rated) - rated.rating.waste))
         .min_by(|a, b| a.1.total_cmp(&b.1));
 
     // The baseline has as few positions, and its chosen bin is unmatched, so at the limit a real bin
@@ -54,7 +60,9 @@ pub fn follow(
         .filter(|_| bins.are_at_limit(setup));
     let eviction_loss = to_evict.map_or(0.0, |rated| rated.rating.closing_loss);
     match cheapest_spare {
-        Some((bin, cost)) if cost <= waste_after(new) + eviction_loss => Move::to(bin),
+        Some((bin, cost)) if cost <= waste_after(&RatedBin::new(table, bins.stack(new))) + eviction_loss => {
+            Move::to(bin)
+        }
         _ => Move { bin: new, evict: to_evict.map(|rated| rated.bin.slot) },
     }
 }

@@ -4,7 +4,9 @@
 //! where the sample's sizes and the bins are multiples of one unit, the cells divide that unit. The rows
 //! are the sample's ranks, or quantiles of them.
 
-use stowd_sdk::{Item, Rank, Setup, Size};
+use stowd_sdk::{Rank, Setup, Size};
+
+use super::measure::Measure;
 
 /// Cells to the largest bin when the sizes share no unit; many simple fractions divide it.
 const USUAL_CELLS: u64 = 240;
@@ -19,13 +21,19 @@ const FINE_CELLS: usize = 2000;
 const FINE_POINTS: usize = 16_384;
 const FINE_WORK: usize = 65_536;
 
+/// An item as the table sees it. The order is by rank, then amount.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Sampled {
+    pub rank: Rank,
+    /// Its size, unless another limit binds: see [`Measure`].
+    pub amount: Size,
+}
+
 /// Maps rooms and ranks to positions, which lie between the points where they must.
 #[derive(Default)]
 pub struct Grid {
     /// Cells to the largest bin.
     pub cells: usize,
-    /// The largest bins in a billionth of the user's unit.
-    bins_per_nano: f32,
     /// Row `k` is for a top of `tops[k - 1]`, and row 0 for a top on which nothing rests.
     tops: Vec<Rank>,
     lowest_rank: Rank,
@@ -38,21 +46,20 @@ fn gcd(a: u64, b: u64) -> u64 {
 }
 
 impl Grid {
-    /// Fits the grid to items sorted by rank, then size.
-    pub fn fit(&mut self, setup: &Setup, items: &[Item]) {
+    /// Fits the grid to a sorted sample.
+    pub fn fit(&mut self, setup: &Setup, measure: &Measure, items: &[Sampled]) {
         self.stacked = setup.is_stacked();
         self.fit_rows(items);
-        self.cells = self.choose_cells(setup, items) as usize;
-        self.bins_per_nano = 1.0 / setup.problem.largest().nanos() as f32;
+        self.cells = self.choose_cells(measure, items) as usize;
     }
 
-    fn choose_cells(&self, setup: &Setup, items: &[Item]) -> u64 {
+    fn choose_cells(&self, measure: &Measure, items: &[Sampled]) -> u64 {
         let distinct = items.chunk_by(|a, b| a == b).count().max(1);
         let fine = FINE_CELLS.min(FINE_POINTS / self.rows()).min(FINE_WORK / distinct) as u64;
         let most = if distinct * FINE_REPEATS <= items.len() { fine.max(USUAL_CELLS) } else { USUAL_CELLS };
 
-        let largest = setup.problem.largest().nanos();
-        let sizes = items.iter().map(|item| item.size).chain(setup.problem.bins().iter().copied());
+        let largest = measure.largest().nanos();
+        let sizes = items.iter().map(|item| item.amount).chain(measure.capacities());
         let units_in_bin = largest / sizes.fold(largest, |unit, size| gcd(size.nanos(), unit));
         if units_in_bin <= most {
             FEWEST_CELLS.next_multiple_of(units_in_bin)
@@ -62,7 +69,7 @@ impl Grid {
     }
 
     /// A row for each rank, or for equal shares of the items if there are too many.
-    fn fit_rows(&mut self, items: &[Item]) {
+    fn fit_rows(&mut self, items: &[Sampled]) {
         let runs = || items.chunk_by(|a, b| a.rank == b.rank);
         let items_per_row = if runs().count() <= MOST_ROWS { 1 } else { items.len().div_ceil(MOST_ROWS) };
         let (mut seen, mut in_row) = (0, 0);
@@ -79,19 +86,6 @@ impl Grid {
 
     pub fn rows(&self) -> usize {
         self.tops.len() + 1
-    }
-
-    /// A size in largest bins, the unit of all waste.
-    #[inline]
-    pub fn in_bins(&self, size: Size) -> f32 {
-        // A signed integer becomes a float in one instruction.
-        size.nanos() as i64 as f32 * self.bins_per_nano
-    }
-
-    /// A size in cells.
-    #[inline]
-    pub fn in_cells(&self, size: Size) -> f32 {
-        self.in_bins(size) * self.cells as f32
     }
 
     /// The first row on which the rank may rest, or the last row.

@@ -12,6 +12,7 @@ use stowd_sdk::{Item, Setup};
 
 use super::bins::Bins;
 use super::costs::Costs;
+use super::grid::Sampled;
 use super::recent::RecentItems;
 use super::waste_table::{HoldingCost, WasteTable};
 
@@ -54,18 +55,23 @@ fn expected_further_items(steady: usize) -> f32 {
     (AT_FIRST + steady as f32 * steady as f32 / DOUBLING).min(AT_MOST)
 }
 
+/// Whether items differ in more than their size.
+fn has_varied_items(setup: &Setup) -> bool {
+    setup.ranked || setup.problem.limits_weight()
+}
+
 /// What is being done to the draft.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 enum Stage {
-    #[default]
     Idle,
     /// The item types before this one have their price.
-    Pricing { next_type: usize },
+    Pricing {
+        next_type: usize,
+    },
     /// Its columns are being added.
     Tabulating,
 }
 
-#[derive(Default)]
 pub struct Learner {
     recent: RecentItems,
     table: WasteTable,
@@ -77,10 +83,23 @@ pub struct Learner {
     lookups_left: isize,
     position_price: f32,
     /// Scratch for [`Self::begin_draft`].
-    sample: Vec<Item>,
+    sample: Vec<Sampled>,
 }
 
 impl Learner {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            recent: RecentItems::new(setup),
+            table: WasteTable::new(setup),
+            draft: WasteTable::new(setup),
+            stage: Stage::Idle,
+            draft_age: 0,
+            lookups_left: 0,
+            position_price: 0.0,
+            sample: Vec::new(),
+        }
+    }
+
     /// The latest table; it is incomplete only during the first few items.
     pub fn table(&self) -> &WasteTable {
         &self.table
@@ -108,7 +127,7 @@ impl Learner {
     /// Does one item's share of the work. The first table is made in one go.
     pub fn work(&mut self, setup: &Setup, bins: &mut Bins) {
         self.draft_age += 1;
-        let allowance = if setup.ranked { LOOKUPS_PER_RANKED_ITEM } else { LOOKUPS_PER_ITEM };
+        let allowance = if has_varied_items(setup) { LOOKUPS_PER_RANKED_ITEM } else { LOOKUPS_PER_ITEM };
         self.lookups_left = self.lookups_left.min(0) + allowance;
         while self.lookups_left > 0 || !self.table.is_complete() {
             // Each step returns the lookups that it took.
@@ -132,9 +151,12 @@ impl Learner {
     }
 
     fn begin_draft(&mut self, setup: &Setup, bins: &Bins) -> usize {
-        self.recent.forget_earlier_mixes(setup.ranked);
-        self.sample.clear();
-        self.sample.extend(self.recent.items().take(if setup.ranked { RANKED_SAMPLE } else { usize::MAX }));
+        self.recent.forget_earlier_mixes();
+        let items = self.recent.items().take(if setup.is_stacked() && has_varied_items(setup) {
+            RANKED_SAMPLE
+        } else {
+            usize::MAX
+        });
 
         // Open bins that pile up are waiting for more than the feed brings, so waiting is made dearer.
         let closing_loss = bins.shortlist().iter().map(|rated| rated.rating.closing_loss).sum::<f32>();
@@ -142,13 +164,14 @@ impl Learner {
         let end_chance = (1.0 + backlog * backlog) / expected_further_items(self.recent.steady());
         self.draft.reset(
             setup,
+            items,
             &mut self.sample,
             HoldingCost { end_chance, position_price: self.position_price },
         );
 
         // Prices come from the last table, so the first has none.
-        self.stage =
-            if self.table.is_complete() { Stage::Pricing { next_type: 0 } } else { Stage::Tabulating };
+        let has_prices = self.table.is_complete() && self.table.measure.has_same_unit(&self.draft.measure);
+        self.stage = if has_prices { Stage::Pricing { next_type: 0 } } else { Stage::Tabulating };
         self.draft_age = 0;
         LOOKUPS_TO_SORT_ITEM * self.sample.len()
     }
@@ -159,8 +182,9 @@ impl Learner {
             self.stage = Stage::Tabulating;
             return 0;
         };
-        let observed =
-            ITEM_PRICE_DAMPING * Costs::new(setup, &self.table, bins).least_added_waste(item_type.item);
+        let item = self.table.measure.typical_item(item_type.item.amount, item_type.item.rank);
+        let added_waste = Costs::new(setup, &self.table, bins).least_added_waste(item);
+        let observed = ITEM_PRICE_DAMPING * added_waste.unwrap_or(0.0);
         let before = self.table.price(item_type.item).unwrap_or(observed);
         item_type.price = before + step * (observed - before);
         self.stage = Stage::Pricing { next_type: index + 1 };

@@ -11,10 +11,18 @@
 //! **The invariant.** The candidates are the unmatched real bins that the sweep has passed. Their tops
 //! are high enough for every bin still to come, so only their fit tells them apart, and taking the
 //! worst that will do never costs a later match.
+//!
+//! **Under `max_lift`** a bin dominates only if each of its lowest ranks is as high as the other's.
+//! When covering, where the matching proves a bound, it is then found by augmenting paths (Kuhn's
+//! algorithm). When packing it is only an estimate, so the key stands for all the ranks, and the usable
+//! room for all the limits.
 
 use stowd_sdk::{Bin, Goal, Rank, Setup, Size};
 
+use super::augmenting::AugmentingPaths;
 use super::bins::SHORTLIST;
+use super::lifting::{Stack, max_lift};
+use super::measure::Measure;
 
 /// The bits of a [`Point`] for each coordinate, and for its index.
 const COORDINATE_BITS: u32 = 60;
@@ -36,6 +44,7 @@ pub struct Matching {
     real_points: Vec<Point>,
     /// Best fit first, so that the newcomers, mostly the worst, go at the end.
     candidates: Vec<Point>,
+    paths: AugmentingPaths,
 }
 
 /// A bin's top, fit and index, packed into one number that sorts quickly. The index is inverted, so
@@ -44,8 +53,7 @@ pub struct Matching {
 struct Point(u128);
 
 impl Point {
-    fn new(setup: &Setup, bin: &Bin, index: usize) -> Self {
-        let (top, fit) = coordinates(setup, bin);
+    fn new((top, fit): (u64, u64), index: usize) -> Self {
         Self(
             (u128::from(top) << COORDINATE_BITS | u128::from(fit)) << INDEX_BITS | u128::from(!(index as u8)),
         )
@@ -53,6 +61,10 @@ impl Point {
 
     fn top_and_fit(self) -> u128 {
         self.0 >> INDEX_BITS
+    }
+
+    fn top(self) -> u64 {
+        (self.top_and_fit() >> COORDINATE_BITS) as u64
     }
 
     fn fit(self) -> u64 {
@@ -65,12 +77,14 @@ impl Point {
 }
 
 /// A bin's top and fit. More is better: more room when packing, and less to fill when covering.
-fn coordinates(setup: &Setup, bin: &Bin) -> (u64, u64) {
+fn coordinates(setup: &Setup, measure: &Measure, bin: &Bin) -> (u64, u64) {
     let headroom = setup.problem.headroom(bin);
     match setup.problem.goal() {
         // Where the rank is the size, a top above the room keeps nothing out.
-        Goal::Pack if !setup.ranked => (headroom.largest_unranked().nanos(), headroom.size.nanos()),
-        Goal::Pack => (headroom.rank.nanos(), headroom.size.nanos()),
+        Goal::Pack if !setup.ranked => {
+            (headroom.largest_unranked().nanos(), measure.usable_room(bin).nanos())
+        }
+        Goal::Pack => (headroom.rank.nanos(), measure.usable_room(bin).nanos()),
         Goal::Cover => (headroom.rank.nanos(), MAX_COORDINATE - bin.room().nanos()),
     }
 }
@@ -86,30 +100,35 @@ fn can_match(setup: &Setup, real: &Bin) -> bool {
 }
 
 impl Matching {
-    pub fn compute(
+    pub fn compute<'a>(
         &mut self,
         setup: &Setup,
-        baseline: impl Iterator<Item = Bin> + Clone,
-        real: impl Iterator<Item = Bin> + Clone,
+        measure: &Measure,
+        baseline: impl Iterator<Item = Stack<'a>>,
+        real: impl Iterator<Item = Stack<'a>>,
     ) {
+        let max_lift = if setup.problem.goal() == Goal::Cover { max_lift(&setup.problem) } else { 0 };
+        self.paths.clear();
         self.matches.clear();
         self.baseline_points.clear();
-        baseline.clone().for_each(|bin| {
-            if needs_match(&bin) {
-                self.baseline_points.push(Point::new(setup, &bin, self.matches.len()));
+        baseline.for_each(|stack| {
+            if needs_match(&stack.bin) {
+                self.baseline_points
+                    .push(Point::new(coordinates(setup, measure, &stack.bin), self.matches.len()));
+                self.paths.baseline.add(&stack, max_lift);
             }
             self.matches.push(None);
         });
         self.spare.clear();
         self.real_points.clear();
-        real.clone().for_each(|bin| {
-            if can_match(setup, &bin) {
-                self.real_points.push(Point::new(setup, &bin, self.spare.len()));
+        real.for_each(|stack| {
+            if can_match(setup, &stack.bin) {
+                self.real_points.push(Point::new(coordinates(setup, measure, &stack.bin), self.spare.len()));
+                self.paths.real.add(&stack, max_lift);
             }
             self.spare.push(true);
         });
-        self.sweep();
-        debug_assert!(self.is_sound_and_maximal(setup, baseline, real));
+        if max_lift > 0 { self.augment() } else { self.sweep() }
     }
 
     /// The real bin that is matched with this one of the baseline's.
@@ -122,12 +141,13 @@ impl Matching {
     }
 
     fn sweep(&mut self) {
-        let Self { matches, spare, baseline_points, real_points, candidates } = self;
+        let Self { matches, spare, baseline_points, real_points, candidates, .. } = self;
         baseline_points.sort_unstable();
         real_points.sort_unstable();
         candidates.clear();
+        let mut ahead = real_points.iter().rev().peekable();
         for &point in baseline_points.iter().rev() {
-            while let Some(real) = real_points.pop_if(|real| real.top_and_fit() >= point.top_and_fit()) {
+            while let Some(&real) = ahead.next_if(|real| real.top_and_fit() >= point.top_and_fit()) {
                 candidates.insert(count_fitting(candidates, real), real);
             }
             if let Some(worst_that_fits) = count_fitting(candidates, point).checked_sub(1) {
@@ -136,23 +156,30 @@ impl Matching {
                 spare[usize::from(real)] = false;
             }
         }
+        debug_assert!(self.is_sound_and_maximal());
+    }
+
+    fn augment(&mut self) {
+        let Self { matches, spare, baseline_points, real_points, paths, .. } = self;
+        let fits =
+            |real: usize, of_baseline: usize| real_points[real].fit() >= baseline_points[of_baseline].fit();
+        for (real, of_baseline) in paths.maximum_matching(fits) {
+            let real = real_points[real].index();
+            matches[usize::from(baseline_points[of_baseline].index())] = Some(real);
+            spare[usize::from(real)] = false;
+        }
     }
 
     /// By comparing bin with bin: every match dominates, and no spare bin could be matched as well.
-    fn is_sound_and_maximal(
-        &self,
-        setup: &Setup,
-        baseline: impl Iterator<Item = Bin>,
-        real: impl Iterator<Item = Bin>,
-    ) -> bool {
+    fn is_sound_and_maximal(&self) -> bool {
         let mut of_real = [None; SHORTLIST + 1];
-        for (point, bin) in of_real.iter_mut().zip(real) {
-            *point = can_match(setup, &bin).then(|| coordinates(setup, &bin));
+        for real in &self.real_points {
+            of_real[usize::from(real.index())] = Some((real.top(), real.fit()));
         }
-        baseline.enumerate().filter(|(_, bin)| needs_match(bin)).all(|(index, bin)| {
-            let (top, fit) = coordinates(setup, &bin);
-            let dominates = |real: usize| of_real[real].is_some_and(|point| point.0 >= top && point.1 >= fit);
-            match self.match_of(index) {
+        self.baseline_points.iter().all(|point| {
+            let (top, fit) = (point.top(), point.fit());
+            let dominates = |real: usize| of_real[real].is_some_and(|real| real.0 >= top && real.1 >= fit);
+            match self.match_of(point.index().into()) {
                 Some(real) => dominates(real) && !self.is_spare(real),
                 None => !(0..self.spare.len()).any(|real| self.is_spare(real) && dominates(real)),
             }

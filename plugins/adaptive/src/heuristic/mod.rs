@@ -12,28 +12,32 @@
 //! | Step | Modules |
 //! | --- | --- |
 //! | Remember the feed since its mix last changed | [`recent`], [`trend`] |
+//! | Reduce the limits of a bin to a room and a key | [`measure`], [`lifting`] |
 //! | Tabulate a bin's expected waste, a slice with each item | [`learner`], [`waste_table`], [`grid`] |
 //! | Find the cheapest move among the open bins | [`costs`], [`bins`], [`overflow`] |
-//! | Allow it or not | [`risk`], [`baseline`], [`matching`] |
+//! | Allow it or not | [`risk`], [`baseline`], [`matching`], [`augmenting`] |
 //! | Move cautiously when covering | [`follow`] |
 //!
 //! Floats only rank the moves; the model says which are legal. Constants for which no derivation is
 //! given were chosen on the benchmark's development feeds.
 
+mod augmenting;
 mod baseline;
 mod bins;
 mod costs;
 mod follow;
 mod grid;
 mod learner;
+mod lifting;
 mod matching;
+mod measure;
 mod overflow;
 mod recent;
 mod risk;
 mod trend;
 mod waste_table;
 
-use stowd_sdk::{Bin, Choice, Closing, Goal, Heuristic, Info, Item, Setup, Size};
+use stowd_sdk::{Bin, Choice, Closing, Goal, Heuristic, Info, Item, Limit, Rank, Setup, Size};
 
 use self::baseline::Baseline;
 use self::bins::{Bins, Move};
@@ -52,6 +56,8 @@ pub struct Adaptive {
     learner: Learner,
     trend: Trend,
     smallest_item: Size,
+    /// Of the item that was decided last.
+    last_rank: Rank,
     baseline: Baseline,
     matching: Matching,
     /// At least the potential of the baseline's unmatched bins, if a bound is known. Matching is slow,
@@ -62,16 +68,18 @@ pub struct Adaptive {
 }
 
 impl Heuristic for Adaptive {
-    const INFO: Info = Info::new("adaptive", "Learns the feed; the bin where the item adds least waste");
+    const INFO: Info =
+        Info::new("adaptive", "Learns the feed; the bin where the item adds least waste").limits(Limit::ALL);
 
     fn new(setup: &Setup) -> Result<Self, String> {
         Ok(Self {
             setup: setup.clone(),
             bins: Bins::new(setup),
-            learner: Learner::default(),
+            learner: Learner::new(setup),
             trend: Trend::default(),
             smallest_item: Size::MAX,
-            baseline: Baseline::default(),
+            last_rank: Rank::ZERO,
+            baseline: Baseline::new(&setup.problem),
             matching: Matching::default(),
             potential_bound: None,
             expects_eviction: false,
@@ -80,6 +88,7 @@ impl Heuristic for Adaptive {
 
     fn decide(&mut self, item: Item, closing: &mut Closing) -> Choice {
         self.observe(item);
+        self.last_rank = item.rank;
         self.learner.work(&self.setup, &mut self.bins);
         self.baseline.choose(&self.setup, &self.bins, item);
 
@@ -105,13 +114,13 @@ impl Heuristic for Adaptive {
     }
 
     fn changed(&mut self, bin: &Bin) {
-        self.bins.update(self.learner.table(), bin);
+        self.bins.update(self.learner.table(), bin, self.last_rank);
     }
 
     fn closed(&mut self, bin: &Bin) {
         self.bins.remove(bin);
         // First fit too would have lost a bin to the operator or the idle timer.
-        if !bin.is_complete() && !std::mem::take(&mut self.expects_eviction) {
+        if !self.setup.problem.is_finished(bin) && !std::mem::take(&mut self.expects_eviction) {
             self.baseline.restart();
             self.potential_bound = None;
         }
@@ -145,6 +154,7 @@ impl Adaptive {
         let is_cautious = self.is_packing() && best == self.first_fit_move(item);
         let budget = RiskBudget {
             setup: &self.setup,
+            measure: &self.learner.table().measure,
             bins: &self.bins,
             baseline: &self.baseline,
             smallest_item: self.smallest_item,
@@ -170,7 +180,7 @@ impl Adaptive {
     }
 
     fn first_fit_move(&mut self, item: Item) -> Move {
-        Move::to(self.bins.first_fit(item).unwrap_or(Bin::empty(self.setup.problem.largest())))
+        Move::to(self.bins.first_fit(item).unwrap_or(Bin::empty(self.setup.problem.new_bin(item))))
     }
 
     fn is_packing(&self) -> bool {

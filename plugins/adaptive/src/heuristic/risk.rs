@@ -13,13 +13,15 @@
 //! true bound, because [`follow`](super::follow) always has a move that does not raise it. When
 //! packing it is an estimate. `docs/adaptive.md` works through an example.
 //!
-//! All amounts are totals of bin sizes, in billionths.
+//! All amounts are costs, in billionths; a bin costs its size unless `costs` is set.
 
 use stowd_sdk::{Bin, Goal, Item, Setup, Size};
 
-use super::baseline::{Baseline, still_open};
+use super::baseline::Baseline;
 use super::bins::{Bins, Move};
+use super::lifting::Stack;
 use super::matching::Matching;
+use super::measure::Measure;
 
 /// The slack is this many largest bins, or this percentage of first fit's value if that is more.
 const SLACK_BINS: i128 = 2;
@@ -28,6 +30,7 @@ const SLACK_PERCENT: i128 = 2;
 /// The comparison with first fit, once the baseline has chosen a bin for the present item.
 pub struct RiskBudget<'a> {
     pub setup: &'a Setup,
+    pub measure: &'a Measure,
     pub bins: &'a Bins,
     pub baseline: &'a Baseline,
     /// Of all the items so far.
@@ -61,7 +64,7 @@ impl RiskBudget<'_> {
     /// The most that the move adds to the unmatched potential, by undoing the matches of the bins that
     /// it touches on either side.
     pub fn added_potential(&self, item: Item, chosen: Move) -> i128 {
-        let of_baseline = still_open(self.baseline.chosen_bin(), item);
+        let of_baseline = self.baseline.chosen().with(&self.setup.problem, item).map(|stack| stack.bin);
         let taking = (!chosen.opens_bin()).then_some(chosen.bin);
         let evicted = chosen.evict.and_then(|slot| self.shortlisted().find(|bin| bin.slot == slot));
         [of_baseline, taking, evicted].iter().flatten().map(|bin| self.potential(bin)).sum()
@@ -69,14 +72,18 @@ impl RiskBudget<'_> {
 
     /// The unmatched potential after the move.
     fn unmatched_potential(&self, matching: &mut Matching, item: Item, chosen: Move) -> i128 {
-        let has_potential = |bin: &Bin| self.potential(bin) > 0;
-        let of_baseline = self.baseline.bins_after(item).filter(has_potential);
+        let problem = &self.setup.problem;
+        let has_potential = |stack: &Stack| self.potential(&stack.bin) > 0;
+        let of_baseline = self.baseline.bins_after(problem, item).filter(has_potential);
         let touched = [(!chosen.opens_bin()).then_some(chosen.bin.slot), chosen.evict];
         let untouched = self.shortlisted().filter(|bin| !touched.contains(&Some(bin.slot)));
-        let real = untouched.chain(still_open(chosen.bin, item)).filter(has_potential);
-        matching.compute(self.setup, of_baseline.clone(), real);
+        let real = untouched
+            .map(|bin| self.bins.stack(bin))
+            .chain(self.bins.stack(chosen.bin).with(problem, item))
+            .filter(has_potential);
+        matching.compute(self.setup, self.measure, of_baseline.clone(), real);
         let unmatched = of_baseline.enumerate().filter(|&(index, _)| matching.match_of(index).is_none());
-        unmatched.map(|(_, bin)| self.potential(&bin)).sum()
+        unmatched.map(|(_, stack)| self.potential(&stack.bin)).sum()
     }
 
     fn shortlisted(&self) -> impl Iterator<Item = Bin> + Clone {
@@ -86,7 +93,7 @@ impl RiskBudget<'_> {
     /// In packing the risk is only an estimate, so some slack is held back; more under `stack`,
     /// where one item can spoil most of a bin.
     fn slack(&self) -> i128 {
-        let one_bin = i128::from(self.setup.problem.largest().nanos());
+        let one_bin = i128::from(self.setup.problem.cost(self.setup.problem.largest()).nanos());
         let held_back = match self.setup.problem.goal() {
             Goal::Cover => 0,
             Goal::Pack if self.setup.is_stacked() => one_bin,
@@ -95,12 +102,17 @@ impl RiskBudget<'_> {
         (SLACK_BINS * one_bin).max(SLACK_PERCENT * self.baseline.value() / 100) - held_back
     }
 
+    fn largest_size_taken(&self, bin: &Bin) -> Size {
+        let headroom = self.setup.problem.headroom(bin);
+        if self.setup.ranked { headroom.size } else { headroom.largest_unranked() }
+    }
+
     /// What an open bin may gain the side that alone has it: a covered bin, or its usable room.
     fn potential(&self, bin: &Bin) -> i128 {
-        let room = i128::from(bin.room().nanos());
+        let room = self.measure.worth(self.measure.usable_room(bin));
         match self.setup.problem.goal() {
             Goal::Cover => self.setup.problem.largest().nanos().into(),
-            Goal::Pack if self.setup.prospects(bin) < self.smallest_item.nanos() => 0,
+            Goal::Pack if self.largest_size_taken(bin) < self.smallest_item => 0,
             // The stacks that replace lost room are themselves only about two thirds filled.
             Goal::Pack if self.setup.is_stacked() => room * 3 / 2,
             Goal::Pack => room,

@@ -22,7 +22,9 @@
 
 use stowd_sdk::{Bin, Goal, Item, Rank, Setup};
 
-use super::grid::Grid;
+use super::grid::{Grid, Sampled};
+use super::lifting::{Stack, max_lift};
+use super::measure::Measure;
 
 /// Positions closer than this many cells are the same; it only absorbs float rounding.
 const CELL_TOLERANCE: f32 = 1e-3;
@@ -31,11 +33,20 @@ const TALL_STACK_ITEMS: f32 = 16.0;
 /// The most item types that a sample has, short of a fine grid.
 const USUAL_TYPES: usize = 512;
 
+/// How many of a bin's keys count towards its row under `max_lift`.
+const KEYS: usize = 4;
+/// How fast the later keys lose weight, times the mean item: a bin of few items never comes to them.
+const KEY_DISCOUNT: f32 = 2.0;
+
+/// The rows of a bin's key and of the next lower ranks, which are its keys to come.
+#[derive(Clone, Copy, Default)]
+pub struct Keys([f32; KEYS + 1]);
+
 /// Items that are alike on the grid.
 #[derive(Clone, Copy)]
 pub struct ItemType {
     /// The one of median size.
-    pub item: Item,
+    pub item: Sampled,
     /// What such an item adds to the waste in the best of the other bins, on average.
     pub price: f32,
     /// The first row that takes them.
@@ -92,14 +103,17 @@ struct Offer {
     frequency: f32,
 }
 
-#[derive(Default)]
 pub struct WasteTable {
+    pub measure: Measure,
     pub grid: Grid,
     /// Sorted by first row, then size.
     pub item_types: Vec<ItemType>,
     mean_size: f32,
     holding_cost: HoldingCost,
     goal: Goal,
+    max_lift: usize,
+    /// How much each of a bin's [`Keys`] counts towards its row.
+    key_weights: [f32; KEYS],
     /// One column of rows for each room from 0 cells up, as far as it is worked out.
     entries: Vec<Entry>,
     /// Scratch for [`Self::add_column`].
@@ -107,16 +121,39 @@ pub struct WasteTable {
 }
 
 impl WasteTable {
-    /// Starts over from a sample of the feed, with every price 0 and no column.
-    pub fn reset(&mut self, setup: &Setup, sample: &mut [Item], holding_cost: HoldingCost) {
-        (self.goal, self.holding_cost) = (setup.problem.goal(), holding_cost);
-        for item in &mut *sample {
-            // What overhangs the largest bin is waste wherever it goes.
-            item.size = item.size.min(setup.problem.largest());
-            item.rank = if setup.is_stacked() { item.rank } else { Rank::ZERO };
+    /// A table with no column.
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            measure: Measure::new(&setup.problem),
+            grid: Grid::default(),
+            item_types: Vec::new(),
+            mean_size: 0.0,
+            holding_cost: HoldingCost::default(),
+            goal: setup.problem.goal(),
+            max_lift: max_lift(&setup.problem),
+            key_weights: [0.0; KEYS],
+            entries: Vec::new(),
+            offers: Vec::new(),
         }
-        sample.sort_unstable_by_key(|item| (item.rank, item.size));
-        self.grid.fit(setup, sample);
+    }
+
+    /// Starts over from some items of the feed, with every price 0 and no column. `sample` is scratch.
+    pub fn reset(
+        &mut self,
+        setup: &Setup,
+        items: impl Iterator<Item = Item> + Clone,
+        sample: &mut Vec<Sampled>,
+        holding_cost: HoldingCost,
+    ) {
+        self.holding_cost = holding_cost;
+        self.measure.fit(items.clone());
+        sample.clear();
+        sample.extend(items.map(|item| Sampled {
+            rank: if setup.is_stacked() { item.rank } else { Rank::ZERO },
+            amount: self.measure.amount(item),
+        }));
+        sample.sort_unstable();
+        self.grid.fit(setup, &self.measure, sample);
         self.entries.clear();
         self.item_types.clear();
         self.offers.clear();
@@ -125,19 +162,25 @@ impl WasteTable {
         self.offers.reserve(sample.len().min(USUAL_TYPES));
 
         self.group_into_types(sample);
-        debug_assert!(self.item_types.is_sorted_by_key(|each| (each.first_row, each.item.size)));
+        debug_assert!(self.item_types.is_sorted_by_key(|each| (each.first_row, each.item.amount)));
         self.mean_size =
-            self.item_types.iter().map(|each| each.frequency * self.grid.in_bins(each.item.size)).sum();
+            self.item_types.iter().map(|each| each.frequency * self.measure.in_bins(each.item.amount)).sum();
+
+        let discount = (1.0 - KEY_DISCOUNT * self.mean_size).max(0.0);
+        let weights: [f32; KEYS] =
+            std::array::from_fn(|key| if key <= self.max_lift { discount.powi(key as i32) } else { 0.0 });
+        self.key_weights = weights.map(|weight| weight / weights.iter().sum::<f32>());
     }
 
     /// The sample is sorted by rank.
-    fn group_into_types(&mut self, sample: &mut [Item]) {
+    fn group_into_types(&mut self, sample: &mut [Sampled]) {
         let (grid, goal, sample_size) = (&self.grid, self.goal, sample.len() as f32);
+        let in_cells = |item: &Sampled| self.measure.in_bins(item.amount) * grid.cells as f32;
         // Rounded up when packing and down when covering, so that the items of one cell agree on the
         // whole rooms that they fit, or cover.
-        let cell = |item: &Item| match goal {
-            Goal::Pack => (grid.in_cells(item.size) + 1.0 - CELL_TOLERANCE) as usize,
-            Goal::Cover => (grid.in_cells(item.size) + CELL_TOLERANCE) as usize,
+        let cell = |item: &Sampled| match goal {
+            Goal::Pack => (in_cells(item) + 1.0 - CELL_TOLERANCE) as usize,
+            Goal::Cover => (in_cells(item) + CELL_TOLERANCE) as usize,
         };
         let mut rest = sample;
         while let Some(first) = rest.first() {
@@ -145,10 +188,10 @@ impl WasteTable {
             let of_row;
             (of_row, rest) =
                 rest.split_at_mut(rest.partition_point(|item| grid.first_row_for(item.rank) == first_row));
-            of_row.sort_unstable_by_key(|item| (item.size, item.rank));
+            of_row.sort_unstable_by_key(|item| (item.amount, item.rank));
             self.item_types.extend(of_row.chunk_by(|a, b| cell(a) == cell(b)).map(|alike| {
                 let item = alike[alike.len() / 2];
-                let (cells, row) = (grid.in_cells(item.size), grid.row(item.rank));
+                let (cells, row) = (in_cells(&item), grid.row(item.rank));
                 ItemType {
                     item,
                     price: 0.0,
@@ -171,13 +214,14 @@ impl WasteTable {
     }
 
     /// The price of the most similar type.
-    pub fn price(&self, item: Item) -> Option<f32> {
+    pub fn price(&self, item: Sampled) -> Option<f32> {
         let row = self.grid.first_row_for(item.rank);
         let next =
-            self.item_types.partition_point(|each| (each.first_row, each.item.size) < (row, item.size));
+            self.item_types.partition_point(|each| (each.first_row, each.item.amount) < (row, item.amount));
         let neighbours = self.item_types.iter().skip(next.saturating_sub(1)).take(2);
-        let distance =
-            |each: &&ItemType| (each.first_row != row, each.item.size.nanos().abs_diff(item.size.nanos()));
+        let distance = |each: &&ItemType| {
+            (each.first_row != row, each.item.amount.nanos().abs_diff(item.amount.nanos()))
+        };
         neighbours.min_by_key(distance).map(|nearest| nearest.price)
     }
 
@@ -189,19 +233,59 @@ impl WasteTable {
     /// A bin's room when packing, and its load when covering.
     #[inline]
     pub fn waste_if_closed(&self, bin: &Bin) -> f32 {
-        self.grid.in_bins(if self.goal == Goal::Pack { bin.room() } else { bin.load })
+        let (capacity, load) = self.measure.capacity_and_load(bin);
+        self.measure.in_bins(if self.goal == Goal::Pack { capacity - load } else { load })
     }
 
-    /// Rates a bin whose top is at this position among the rows. The table must be complete.
-    #[inline]
-    pub fn rate(&self, bin: &Bin, row: f32) -> Rating {
-        if bin.is_complete() {
-            return Rating { waste: self.grid.in_bins(bin.load - bin.capacity), ..Rating::default() };
+    pub fn keys(&self, stack: Stack) -> Keys {
+        let mut keys = Keys::default();
+        if self.max_lift == 0 {
+            keys.0[0] = self.grid.row(stack.bin.top);
+            return keys;
         }
-        let (room, waste_if_closed) = (self.grid.in_cells(bin.room()), self.waste_if_closed(bin));
-        let Entry { waste, waiting_cost } = self.look_up(room, row);
-        let waste = waste.min(waste_if_closed);
-        let cell = ((room + 0.5) as u32 as usize).min(self.grid.cells);
+        for (row, index) in keys.0.iter_mut().zip((0..=self.max_lift).rev()) {
+            *row = self.grid.row(stack.rank(index));
+        }
+        keys
+    }
+
+    /// Rates a bin as it is. The table must be complete.
+    pub fn rate(&self, bin: &Bin, keys: &Keys) -> Rating {
+        self.rate_at(bin, self.row(|key| keys.0[key]))
+    }
+
+    /// Rates a bin with one more item; `item_row` is that of the item's rank.
+    #[inline]
+    pub fn rate_with(&self, mut bin: Bin, keys: &Keys, mut item: Item, item_row: f32) -> Rating {
+        if self.goal == Goal::Cover {
+            item.size = item.size.min(self.measure.largest());
+        }
+        bin.add(item);
+        // The item replaces the first key, and takes its place in order among the others.
+        self.rate_at(&bin, self.row(|key| item_row.min(keys.0[key]).max(keys.0[key + 1])))
+    }
+
+    /// A bin's position among the rows, from the row of each of its keys.
+    #[inline]
+    fn row(&self, of_key: impl Fn(usize) -> f32) -> f32 {
+        if self.max_lift == 0 {
+            return of_key(0);
+        }
+        let mean: f32 = (0..KEYS).map(|key| self.key_weights[key] * of_key(key)).sum();
+        mean.min(of_key(0))
+    }
+
+    #[inline]
+    fn rate_at(&self, bin: &Bin, row: f32) -> Rating {
+        let (capacity, load) = self.measure.capacity_and_load(bin);
+        if load >= capacity {
+            return Rating { waste: self.measure.in_bins(load - capacity), ..Rating::default() };
+        }
+        let (room, waste_if_closed) = (self.measure.in_bins(capacity - load), self.waste_if_closed(bin));
+        let room_in_cells = room * self.grid.cells as f32;
+        let Entry { waste, waiting_cost } = self.look_up(room_in_cells, row);
+        let waste = (waste + self.measure.stranded(bin, room - waste.max(0.0))).min(waste_if_closed);
+        let cell = ((room_in_cells + 0.5) as u32 as usize).min(self.grid.cells);
         Rating { waste, waiting_cost, closing_loss: waste_if_closed - waste, cell }
     }
 

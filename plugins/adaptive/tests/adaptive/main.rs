@@ -1,8 +1,11 @@
 //! `adaptive` through the engine, which checks each of its answers.
 
-#[path = "../benches/adaptive/feeds.rs"]
+#[path = "../../benches/adaptive/feeds.rs"]
 mod feeds;
-#[path = "../benches/adaptive/mode.rs"]
+#[path = "../../benches/adaptive/limited.rs"]
+mod limited;
+mod limits;
+#[path = "../../benches/adaptive/mode.rs"]
 mod mode;
 
 use proptest::prelude::*;
@@ -167,12 +170,14 @@ proptest! {
         max_open in prop::sample::select(&[0, 1, 2, 3, 8, 30][..]),
         bins in prop::sample::select(vec![vec![100.0], vec![100.0, 70.0, 40.0]]),
         batches in prop::collection::vec((1..150usize, 1.0..70.0, 1.0..50.0), 1..6),
+        max_lift in prop::sample::select(&[0, 1, 1, 2, 5][..]),
         ranked: bool,
         seed: u64,
     ) {
         let mut dice = Dice::new(seed);
         let mode = Mode(Cover, order, max_open);
-        let feed = Feed { name: String::new(), bins: bins.iter().copied().map(size).collect(), items: vec![] };
+        let feed = Feed { bins: bins.iter().copied().map(size).collect(), ..Feed::default() };
+        let feed = if order == Resort { feed.with_max_lift(max_lift) } else { feed };
         let [mut adaptive, mut first_fit] = ["adaptive", "first-fit"].map(|name| mode.engine(name, &feed));
         for (count, low, width) in batches {
             for _ in 0..count {
@@ -205,7 +210,7 @@ proptest! {
             Item::ranked(size, rank)
         });
         let bins = bins.into_iter().map(Size::from_nanos).collect();
-        let feed = Feed { name: String::new(), bins, items: items.collect() };
+        let feed = Feed { bins, items: items.collect(), ..Feed::default() };
         let mut engine = Mode(goal, order, max_open).engine("adaptive", &feed);
         for item in feed.items {
             prop_assert!(!engine.place(item).unwrap().fallback);
