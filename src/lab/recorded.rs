@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use stowd_core::{Command, Core, Decision, Event, LaneId, Piece, Placed};
 use stowd_feed::{Answer, Description, End, Format, Parcel, Reader, Reject, Unit};
 use stowd_model::{Item, ItemList, Size};
-use stowd_solver::{Arrival, Budget, Optima, Solution, solve_lanes};
+use stowd_solver::{Arrival, Budget, Optima, Solution, solve_each};
 
 use crate::config::Config;
 use crate::host::Plugin;
@@ -71,8 +71,8 @@ impl Recorded {
     /// The optima of its items.
     pub fn solve(&self, config: &Config, budget: &Budget) -> Optima<Solution> {
         let (max_open, max_lift) = (config.wanted.max_open, config.problem().max_lift());
-        let arrivals = self.laned_items().map(|(lane, item)| Arrival { lane, max_open, max_lift, item });
-        solve_lanes(config.problem(), &Vec::from_iter(arrivals), budget)
+        let arrival = |at| Arrival { lane: self.lanes[at], max_open, max_lift, item: self.items.at(at) };
+        solve_each(config.problem(), self.items.len(), arrival, budget)
     }
 
     /// Reads a file, or standard input, as `stowd run` would, and logs what there is to say of it.

@@ -151,8 +151,7 @@ fn when_covering_an_item_that_it_cannot_remove_leaves_its_ratio_valid() {
     scratch.ctl("remove 2");
     daemon.finish();
     let line = shadow_lines(&scratch, "first-fit").pop().unwrap();
-    assert_eq!(fields(&line, "not_removed value optimum_low ratio_low"), json!([1, 1, 1, 1]));
-    assert!(line["optimum_high"].as_u64() >= Some(1), "{line}");
+    assert_eq!(fields(&line, "not_removed value optimum_low optimum_high"), json!([1, 1, 1, 1]));
 }
 
 #[test]
