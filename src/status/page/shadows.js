@@ -19,5 +19,5 @@ function showShadows({ status }) {
   };
   byId("shadows").parentNode.hidden = !shadows.length;
   byId("shadows-note").textContent = `${valueName(status).toLowerCase()} on the same items`;
-  byId("shadows").replaceChildren(row(status.heuristic, "", valueText(status, status.value), "real", ""), ...shadows.map(shadowRow));
+  byId("shadows").replaceChildren(row("The real dock", "", valueText(status, status.value), "", ""), ...shadows.map(shadowRow));
 }
