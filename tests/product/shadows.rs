@@ -1,7 +1,5 @@
 //! Other heuristics on the same items, in imaginary bins.
 
-use std::time::{Duration, Instant};
-
 use crate::support::*;
 
 fn shadow_lines(scratch: &Scratch, name: &str) -> Vec<Value> {
@@ -18,15 +16,10 @@ fn real_run(flags: &str, feed: &str) -> Value {
 
 /// The shadows in `ctl status`, once each has caught up or is set aside.
 fn settled(scratch: &Scratch) -> Vec<Value> {
-    let deadline = Instant::now() + PATIENCE;
-    loop {
+    eventually(|| {
         let shadows = scratch.ctl("status")[0]["shadows"].as_array().cloned().unwrap_or_default();
-        if shadows.iter().all(|shadow| shadow["behind"] == 0 || shadow["set_aside"] == true) {
-            return shadows;
-        }
-        assert!(Instant::now() < deadline, "{shadows:?} stay behind");
-        std::thread::sleep(Duration::from_millis(20));
-    }
+        shadows.iter().all(|shadow| shadow["behind"] == 0 || shadow["set_aside"] == true).then_some(shadows)
+    })
 }
 
 fn configure(scratch: &Scratch, heuristic: &str, shadows: &str, problem: &str) {
