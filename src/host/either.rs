@@ -34,7 +34,14 @@ impl Instance for EitherInstance {
 
     #[inline(always)]
     fn decide(&mut self, item: Item) -> Result<Advice<'_>, Failure> {
-        forward!(self.decide(item))
+        match self {
+            Self::Loaded(instance) => instance.decide(item),
+            // Taken apart and rebuilt, so that a loaded instance's advice need not pass through memory too.
+            Self::Child(instance) => {
+                let Advice { target, retire, evict } = instance.decide(item)?;
+                Ok(Advice { target, retire, evict })
+            }
+        }
     }
 
     #[inline(always)]

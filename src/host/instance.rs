@@ -62,14 +62,14 @@ impl LoadedInstance {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn tell(&mut self, event: Option<BinEvent>, bin: &Bin) -> Result<(), String> {
         // SAFETY: as in `decide`.
         let status = event.map(|event| unsafe { event(self.state.as_ptr(), bin) });
         self.check(status)
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(&mut self, status: Option<i32>) -> Result<(), String> {
         if status.is_none_or(|status| status == abi::OK) { Ok(()) } else { Err(self.error()) }
     }
@@ -83,7 +83,7 @@ impl LoadedInstance {
 }
 
 impl Instance for LoadedInstance {
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, item: Item) -> Result<Advice<'_>, Failure> {
         let mut answer = abi::Answer {
             struct_size: size_of::<abi::Answer>() as u32,
@@ -108,17 +108,17 @@ impl Instance for LoadedInstance {
         Ok(Advice { target, retire, evict: slot(answer.evict) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn opened(&mut self, bin: &Bin) -> Result<(), String> {
         self.tell(self.library.table.opened, bin)
     }
 
-    #[inline]
+    #[inline(always)]
     fn changed(&mut self, bin: &Bin) -> Result<(), String> {
         self.tell(self.library.table.changed, bin)
     }
 
-    #[inline]
+    #[inline(always)]
     fn closed(&mut self, bin: &Bin) -> Result<(), String> {
         self.tell(self.library.table.closed, bin)
     }

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use stowd_feed::{Parcel, Weighing, guess_remark};
 use stowd_model::{Item, Limit, Weight};
 
-use crate::{Decision, Engine, Heuristic, Piece, Refusal, Shift};
+use crate::engine::{IsPlain, Rules};
+use crate::{Decision, Piece, Refusal, Shift};
 
 const ID_CONFLICT: &str = "id_conflict";
 const AMBIGUOUS: &str = "ambiguous";
@@ -38,19 +39,26 @@ impl From<Refusal> for Objection {
     }
 }
 
-/// The parcel as an item, if the problem admits it and it is in the shift's units.
-#[inline]
-pub(crate) fn admit<H: Heuristic>(
-    parcel: &Parcel<'_>,
-    shift: &Shift,
-    engine: &Engine<H>,
-) -> Result<Item, Objection> {
-    let mut item = Item::with_rank(parcel.size, parcel.rank);
-    if shift.problem.is_weighed() {
-        let Weighing { weight, bears, .. } = weighing(parcel, shift)?;
-        item = item.weighing(weight).bearing(bears.unwrap_or(Weight::UNLIMITED));
+/// The parcel as the rules see it.
+#[inline(always)]
+pub(crate) fn item(parcel: &Parcel<'_>, rules: Rules<'_>) -> Item {
+    let item = Item::with_rank(parcel.size, parcel.rank);
+    match parcel.weighing {
+        Some(Weighing { weight, bears, .. }) if rules.is_weighed() => {
+            item.weighing(weight).bearing(bears.unwrap_or(Weight::UNLIMITED))
+        }
+        _ => item,
     }
-    Refusal::check(engine.problem(), item).map_err(|refusal| {
+}
+
+/// Whether the problem admits the parcel, and it is in the shift's units.
+#[inline(always)]
+pub(crate) fn check(parcel: &Parcel<'_>, shift: &Shift, is_plain: IsPlain) -> Result<(), Objection> {
+    let rules = Rules::new(&shift.problem, is_plain);
+    if rules.is_weighed() {
+        check_weighing(parcel, shift)?;
+    }
+    Refusal::check_by(rules, item(parcel, rules)).map_err(|refusal| {
         let mut objection = Objection::from(refusal);
         objection
             .reason
@@ -64,11 +72,11 @@ pub(crate) fn admit<H: Heuristic>(
                 "this size is in {unit}, but the shift's are in {settled}; set input.unit to convert them"
             ),
         }),
-        _ => Ok(item),
+        _ => Ok(()),
     }
 }
 
-fn weighing(parcel: &Parcel<'_>, shift: &Shift) -> Result<Weighing, Objection> {
+fn check_weighing(parcel: &Parcel<'_>, shift: &Shift) -> Result<(), Objection> {
     let Some(weighing) = parcel.weighing else {
         let limit = [Limit::MaxWeight, Limit::Bears].into_iter().find(|&limit| shift.problem.has(limit));
         let need = limit.map(|limit| format!(", and {limit} needs one")).unwrap_or_default();
@@ -82,7 +90,7 @@ fn weighing(parcel: &Parcel<'_>, shift: &Shift) -> Result<Weighing, Objection> {
                 "this weight is in {unit}, but the shift's are in {settled}; set input.weight_unit to convert them"
             ),
         }),
-        _ => Ok(weighing),
+        _ => Ok(()),
     }
 }
 

@@ -8,7 +8,7 @@ use stowd_feed::{Parcel, Reject, Unit};
 use stowd_model::{BinId, Item, Problem, Rank, Slot};
 
 use crate::admission::{self, Objection};
-use crate::engine::Replay;
+use crate::engine::{IsPlain, Replay, Rules};
 use crate::idle::IdleBins;
 use crate::{
     Closed, Command, Decision, Engine, Event, Heuristic, LaneId, PastEvent, Piece, Placed, Progress, Reason,
@@ -76,7 +76,10 @@ impl<H: Heuristic> Core<H> {
     #[inline(always)]
     pub fn apply(&mut self, command: Command<'_, H>, emit: &mut impl FnMut(Event<'_>)) {
         match command {
-            Command::Place { parcel, piece, earlier: None } => self.place(parcel, piece, emit),
+            Command::Place { parcel, piece, earlier: None } if self.engine.is_plain() => {
+                self.place(parcel, piece, true, emit)
+            }
+            Command::Place { parcel, piece, earlier: None } => self.place_within_limits(parcel, piece, emit),
             Command::Place { parcel, piece, earlier: Some(earlier) } => {
                 self.answer_again(parcel, piece.copied(), earlier, emit)
             }
@@ -84,7 +87,7 @@ impl<H: Heuristic> Core<H> {
                 debug_assert!(self.shift.problem.admits(item), "{item:?} is not admitted");
                 self.engine.add_lanes_up_to(lane);
                 let rank = item.is_ranked().then_some(item.rank);
-                self.decide(lane, item, &Labels { rank, ..Labels::default() }, emit);
+                self.decide(lane, item, &Labels { rank, ..Labels::default() }, false, emit);
             }
             Command::Inherit(lane, items) => self.engine.inherit(lane, items),
             Command::Reject(reject) => self.reject(reject, emit),
@@ -116,7 +119,10 @@ impl<H: Heuristic> Core<H> {
     /// without waiting. A driver with other work to do calls this until it can, and applies no other
     /// command in between. False means that the parcel is admitted.
     pub fn consult(&mut self, parcel: &Parcel<'_>) -> bool {
-        let Ok(item) = admission::admit(parcel, &self.shift, &self.engine) else { return true };
+        if admission::check(parcel, &self.shift, false).is_err() {
+            return true;
+        }
+        let item = admission::item(parcel, Rules::new(&self.shift.problem, false));
         let Ok(lane) = self.engine.lane_for(parcel.lane) else { return true };
         self.engine.consult(lane, item)
     }
@@ -152,36 +158,52 @@ impl<H: Heuristic> Core<H> {
         }
     }
 
-    #[inline(always)]
-    fn place(&mut self, parcel: &Parcel<'_>, piece: Option<&Piece>, emit: &mut impl FnMut(Event<'_>)) {
-        // Finding the lane may create it, so that is the last check.
-        let admitted = admission::admit(parcel, &self.shift, &self.engine)
-            .and_then(|item| Ok((self.engine.lane_for(parcel.lane)?, item)));
-        match admitted {
-            Ok((lane, item)) => {
-                if parcel.unit.is_some() {
-                    self.settle_unit(parcel.unit, emit);
-                }
-                if let Some(weighing) = parcel.weighing {
-                    self.settle_weight_unit(weighing.unit, emit);
-                }
-                self.decide(
-                    lane,
-                    item,
-                    &Labels { id: parcel.id, lane: parcel.lane, rank: parcel.rank, piece },
-                    emit,
-                );
-            }
-            Err(objection) => self.refuse(parcel, piece.copied(), objection, emit),
-        }
+    /// The copy of [`Self::place`] for a problem that is not plain.
+    #[inline(never)]
+    fn place_within_limits(&mut self, parcel: &Parcel<'_>, piece: Option<&Piece>, mut emit: Emit<'_>) {
+        self.place(parcel, piece, false, &mut emit);
     }
 
     #[inline(always)]
-    fn decide(&mut self, lane: LaneId, item: Item, labels: &Labels<'_>, emit: &mut impl FnMut(Event<'_>)) {
+    fn place(
+        &mut self,
+        parcel: &Parcel<'_>,
+        piece: Option<&Piece>,
+        is_plain: IsPlain,
+        emit: &mut impl FnMut(Event<'_>),
+    ) {
+        if let Err(objection) = admission::check(parcel, &self.shift, is_plain) {
+            return self.refuse(parcel, piece.copied(), objection, emit);
+        }
+        // Finding the lane may create it, so that is the last check.
+        let lane = match self.engine.lane_for(parcel.lane) {
+            Ok(lane) => lane,
+            Err(refusal) => return self.refuse(parcel, piece.copied(), refusal.into(), emit),
+        };
+        if parcel.unit.is_some() {
+            self.settle_unit(parcel.unit, emit);
+        }
+        if !is_plain && let Some(weighing) = parcel.weighing {
+            self.settle_weight_unit(weighing.unit, emit);
+        }
+        let item = admission::item(parcel, Rules::new(&self.shift.problem, is_plain));
+        let labels = Labels { id: parcel.id, lane: parcel.lane, rank: parcel.rank, piece };
+        self.decide(lane, item, &labels, is_plain, emit);
+    }
+
+    #[inline(always)]
+    fn decide(
+        &mut self,
+        lane: LaneId,
+        item: Item,
+        labels: &Labels<'_>,
+        is_plain: IsPlain,
+        emit: &mut impl FnMut(Event<'_>),
+    ) {
         if self.engine.is_unused(lane) {
             self.tell_inherited(lane, emit);
         }
-        let placement = self.engine.place_admitted(lane, item);
+        let placement = self.engine.place_admitted(lane, item, is_plain);
         if let Some(idle) = &mut self.idle {
             idle.placed(lane, &placement, self.now);
         }
@@ -196,7 +218,7 @@ impl<H: Heuristic> Core<H> {
             lane: labels.lane.map(Cow::Borrowed),
             size: item.size,
             rank: labels.rank,
-            weights: self.shift.problem.is_weighed().then(|| Weights {
+            weights: Rules::new(&self.shift.problem, is_plain).is_weighed().then(|| Weights {
                 weight: item.weight,
                 bears: item.bears.limit(),
                 bin_weight: placement.bin.weight,

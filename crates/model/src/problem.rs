@@ -209,7 +209,8 @@ impl Problem {
     }
 
     /// The type of one of the bin sizes; for any other size, that of the largest.
-    #[inline]
+    // Not inlined, so that the code for a problem with no limits stays short.
+    #[inline(never)]
     pub fn bin_type(&self, size: Size) -> &BinType {
         self.types.iter().find(|bin| bin.size == size).unwrap_or(&self.types[0])
     }
@@ -268,7 +269,7 @@ impl Problem {
     }
 
     /// Whether the item's numbers are in range and some empty bin takes it.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&self, item: Item) -> bool {
         let is_taken = self.accepts(&Bin::empty(self.new_bin(item)), item);
         item.size > Size::ZERO && item.weight <= Weight::MAX && is_taken
@@ -276,52 +277,55 @@ impl Problem {
 
     /// The size of a new bin for an admitted item, unless a heuristic knows better: of the sizes
     /// that take it the cheapest for its size, and of equals the largest.
-    #[inline]
+    #[inline(always)]
     pub fn new_bin(&self, item: Item) -> Size {
-        if self.has(Limit::Costs) || self.has(Limit::MaxWeight) {
-            self.cheapest_for_its_size(item).unwrap_or(self.largest())
-        } else {
-            self.largest()
-        }
+        if self.has_limits() { self.cheapest_for_its_size(item.size, item.weight) } else { self.largest() }
     }
 
-    fn cheapest_for_its_size(&self, item: Item) -> Option<Size> {
+    fn cheapest_for_its_size(&self, size: Size, weight: Weight) -> Size {
         let cross = |a: &BinType, b: &BinType| u128::from(a.cost.nanos()) * u128::from(b.size.nanos());
-        let taking = self.types.iter().filter(|bin| item.size <= bin.size && item.weight <= bin.max_weight);
-        taking.min_by(|a, b| cross(a, b).cmp(&cross(b, a))).map(|bin| bin.size)
+        let taking = self.types.iter().filter(|bin| size <= bin.size && weight <= bin.max_weight);
+        taking.min_by(|a, b| cross(a, b).cmp(&cross(b, a))).map_or(self.largest(), |bin| bin.size)
     }
 
     /// Whether the item may go into the bin now.
-    #[inline]
+    #[inline(always)]
     pub fn accepts(&self, bin: &Bin, item: Item) -> bool {
         self.headroom(bin).takes(item)
     }
 
     /// The one rule of placement, as the most that the bin can still take. An index of open bins
     /// makes its keys from this, and so needs to know nothing of goals, orders and limits.
-    #[inline]
+    #[inline(always)]
     pub fn headroom(&self, bin: &Bin) -> Headroom {
-        let mut size = match self.goal {
+        let mut headroom = self.headroom_without_limits(bin);
+        if self.has_limits() {
+            let bin_type = self.bin_type(bin.capacity);
+            if u64::from(bin.items) >= bin_type.max_items {
+                headroom.size = Size::ZERO;
+            }
+            if self.has(Limit::MaxLift) {
+                headroom.rank = bin.highest_rank;
+            }
+            headroom.weight = bin_type.max_weight - bin.weight;
+            if self.has(Limit::Bears) {
+                headroom.weight = headroom.weight.min(bin.bears);
+            }
+        }
+        headroom
+    }
+
+    /// The part of [`Self::headroom`] that every problem has.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn headroom_without_limits(&self, bin: &Bin) -> Headroom {
+        let size = match self.goal {
             Goal::Pack => bin.room(),
             Goal::Cover if bin.is_complete() => Size::ZERO,
             Goal::Cover => Size::MAX,
         };
-        let mut rank = if self.order == Order::Stack { bin.top } else { Rank::MAX };
-        let mut weight = Weight::UNLIMITED;
-        if self.has_limits() {
-            let bin_type = self.bin_type(bin.capacity);
-            if u64::from(bin.items) >= bin_type.max_items {
-                size = Size::ZERO;
-            }
-            if self.has(Limit::MaxLift) {
-                rank = bin.highest_rank;
-            }
-            weight = bin_type.max_weight - bin.weight;
-            if self.has(Limit::Bears) {
-                weight = weight.min(bin.bears);
-            }
-        }
-        Headroom { size, rank, weight }
+        let rank = if self.order == Order::Stack { bin.top } else { Rank::MAX };
+        Headroom { size, rank, weight: Weight::UNLIMITED }
     }
 
     /// [`Bin::highest_rank`] for a bin with these ranks, from the bottom up. A higher rank than the

@@ -3,6 +3,8 @@
 use stowd_model::{Bin, BinId, Problem, Rank, Size, Slot, Weight};
 use stowd_sdk::PerSlot;
 
+use super::rules::IsPlain;
+
 /// Slots to a page. The table grows by pages, so that it never copies more than one.
 const PAGE: usize = 2048;
 
@@ -44,25 +46,31 @@ impl OpenBins {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Bin> {
-        self.taken().map(|slot| self.at(slot))
+        self.taken().map(|slot| self.at(slot, false))
     }
 
     pub fn oldest_first(&self) -> impl Iterator<Item = Bin> {
         let mut slots: Vec<_> = self.taken().collect();
         slots.sort_unstable_by_key(|&slot| self.stored(slot).id);
-        slots.into_iter().map(|slot| self.at(slot))
+        slots.into_iter().map(|slot| self.at(slot, false))
     }
 
     #[inline(always)]
-    pub fn get(&self, slot: Slot) -> Option<Bin> {
+    pub fn get(&self, slot: Slot, is_plain: IsPlain) -> Option<Bin> {
         let stored = self.pages.get(slot.index() / PAGE)?.get(slot.index() % PAGE)?;
-        (stored.items > 0).then(|| self.whole(slot, stored))
+        if stored.items > 0 { Some(self.whole(slot, stored, is_plain)) } else { None }
+    }
+
+    /// How many items the bin in this slot has; 0 if there is none.
+    #[inline]
+    pub fn items(&self, slot: Slot) -> u32 {
+        self.get(slot, true).map_or(0, |bin| bin.items)
     }
 
     /// The bin in a slot that is known to be taken.
     #[inline(always)]
-    pub fn at(&self, slot: Slot) -> Bin {
-        self.whole(slot, self.stored(slot))
+    pub fn at(&self, slot: Slot, is_plain: IsPlain) -> Bin {
+        self.whole(slot, self.stored(slot), is_plain)
     }
 
     /// An empty bin in a vacant slot, to be [`put`](Self::put) there once it has an item.
@@ -80,16 +88,20 @@ impl OpenBins {
     }
 
     #[inline(always)]
-    pub fn put(&mut self, bin: Bin) {
+    pub fn put(&mut self, bin: Bin, is_plain: IsPlain) {
         let Bin { id, capacity, load, top, slot, items, weight, bears, highest_rank, .. } = bin;
-        let size = self.sizes.partition_point(|&size| size > capacity) as u32;
+        let size = if self.sizes.len() == 1 {
+            0
+        } else {
+            self.sizes.partition_point(|&size| size > capacity) as u32
+        };
         let stored = Stored { id, load, top, items, size };
         let page = &mut self.pages[slot.index() / PAGE];
         match page.get_mut(slot.index() % PAGE) {
             Some(place) => *place = stored,
             None => page.push(stored),
         }
-        if let Some(for_limits) = &mut self.for_limits {
+        if !is_plain && let Some(for_limits) = &mut self.for_limits {
             for_limits[slot] = ForLimits { weight, bears, highest_rank };
         }
     }
@@ -123,10 +135,10 @@ impl OpenBins {
     }
 
     #[inline(always)]
-    fn whole(&self, slot: Slot, stored: &Stored) -> Bin {
+    fn whole(&self, slot: Slot, stored: &Stored, is_plain: IsPlain) -> Bin {
         let mut bin = Bin::new(stored.id, slot, self.sizes[stored.size as usize]);
         (bin.load, bin.top, bin.items) = (stored.load, stored.top, stored.items);
-        if let Some(for_limits) = &self.for_limits {
+        if !is_plain && let Some(for_limits) = &self.for_limits {
             let ForLimits { weight, bears, highest_rank } = for_limits[slot];
             (bin.weight, bin.bears, bin.highest_rank) = (weight, bears, highest_rank);
         }

@@ -1,13 +1,12 @@
 //! The items in a lane's open bins, kept so that one can be taken out again.
 //!
 //! Items are placed often and removed seldom, so placing only appends a row, and removing reads them
-//! all. A row is a few variable-length integers, about 10 bytes for a plain item.
+//! all. A row has its numbers without their leading zero bytes, about 10 bytes for a plain item.
 //!
 //! Nothing is erased when a bin closes. An open bin with n items owns the last n rows that name its
 //! slot, and any earlier such row is of a bin that has gone. Those rows are dropped once they are half
 //! of all.
 
-use integer_encoding::VarInt;
 use stowd_model::{Item, Rank, Size, Slot, Weight};
 use stowd_sdk::PerSlot;
 
@@ -15,12 +14,13 @@ use super::bins::OpenBins;
 
 /// Fewer rows of closed bins are not worth a pass.
 const FEWEST_TO_DROP: usize = 256;
-/// The low bits of a row's slot say whether a rank and weights follow its size.
-const RANKED: u64 = 1;
-const WEIGHED: u64 = 2;
-const FLAG_BITS: u32 = 2;
-/// Six integers of at most 10 bytes.
-const LONGEST_ROW: usize = 60;
+/// A row starts with two bytes, which hold the lengths of its step in `seq`, its slot and its size,
+/// and then these flags, in four bits each. A rank and weights follow in full.
+const HEADER: usize = 2;
+const RANKED: usize = 1 << 12;
+const WEIGHED: usize = 1 << 13;
+const WORD: usize = size_of::<u64>();
+const LONGEST_ROW: usize = HEADER + 6 * WORD;
 
 #[derive(Clone, Copy)]
 struct Row {
@@ -30,25 +30,33 @@ struct Row {
 }
 
 impl Row {
-    /// Gives the length. The `seq` is written as the step from that of the row before.
-    fn write(&self, previous_seq: u64, out: &mut [u8; LONGEST_ROW]) -> usize {
+    /// Gives the length. `out` has room for the longest row.
+    #[inline(always)]
+    fn write(&self, previous_seq: u64, out: &mut [u8]) -> usize {
         let Item { size, rank, weight, bears, .. } = self.item;
-        let (is_ranked, is_weighed) = (self.item.is_ranked(), self.item != Item::ranked(size, rank));
-        let mut length = 0;
-        let mut put = |number: u64| length += number.encode_var(&mut out[length..]);
-        put(self.seq - previous_seq);
-        put((self.slot.index() as u64) << FLAG_BITS
-            | (u64::from(is_ranked) * RANKED)
-            | (u64::from(is_weighed) * WEIGHED));
-        put(size.nanos());
-        if is_ranked {
-            put(rank.nanos());
+        let (mut header, mut end) = (0, HEADER);
+        let mut put = |number: u64, length: usize| {
+            out[end..][..WORD].copy_from_slice(&number.to_le_bytes());
+            end += length;
+        };
+        for (shift, number) in
+            [(0, self.seq - previous_seq - 1), (4, self.slot.index() as u64), (8, size.nanos())]
+        {
+            let length = WORD - number.leading_zeros() as usize / 8;
+            header |= length << shift;
+            put(number, length);
         }
-        if is_weighed {
-            put(weight.nanos());
-            put(bears.nanos());
+        if self.item.is_ranked() {
+            header |= RANKED;
+            put(rank.nanos(), WORD);
         }
-        length
+        if self.item != Item::ranked(size, rank) {
+            header |= WEIGHED;
+            put(weight.nanos(), WORD);
+            put(bears.nanos(), WORD);
+        }
+        out[..HEADER].copy_from_slice(&(header as u16).to_le_bytes());
+        end
     }
 }
 
@@ -62,19 +70,24 @@ struct Cursor {
 impl Cursor {
     /// `None` at the end.
     fn read(&mut self, bytes: &[u8]) -> Option<Row> {
-        let mut take = || {
-            let (number, length) = u64::decode_var(&bytes[self.offset..])?;
-            self.offset += length;
-            Some(number)
-        };
-        let (seq, slot, size) = (self.previous_seq + take()?, take()?, Size::from_nanos(take()?));
-        let rank = if slot & RANKED != 0 { Some(Rank::from_nanos(take()?)) } else { None };
-        let mut item = Item::with_rank(size, rank);
-        if slot & WEIGHED != 0 {
-            (item.weight, item.bears) = (Weight::from_nanos(take()?), Weight::from_nanos(take()?));
+        if self.offset == bytes.len() {
+            return None;
         }
-        self.previous_seq = seq;
-        Some(Row { seq, slot: Slot::new((slot >> FLAG_BITS) as u32), item })
+        let mut take = |length: usize| {
+            self.offset += length;
+            bytes[self.offset - length..self.offset]
+                .iter()
+                .rfold(0, |number, &byte| number << 8 | u64::from(byte))
+        };
+        let header = take(HEADER) as usize;
+        let [step, slot, size] = [0, 4, 8].map(|shift| take(header >> shift & 0xf));
+        let rank = (header & RANKED != 0).then(|| Rank::from_nanos(take(WORD)));
+        let mut item = Item::with_rank(Size::from_nanos(size), rank);
+        if header & WEIGHED != 0 {
+            (item.weight, item.bears) = (Weight::from_nanos(take(WORD)), Weight::from_nanos(take(WORD)));
+        }
+        self.previous_seq += step + 1;
+        Some(Row { seq: self.previous_seq, slot: Slot::new(slot as u32), item })
     }
 }
 
@@ -91,10 +104,12 @@ pub(super) struct Journal {
 
 impl Journal {
     /// `bins` has the item in its bin already.
+    #[inline(always)]
     pub fn add(&mut self, seq: u64, slot: Slot, item: Item, bins: &OpenBins) {
-        let mut row = [0; LONGEST_ROW];
-        let length = Row { seq, slot, item }.write(self.last_seq, &mut row);
-        self.bytes.extend_from_slice(&row[..length]);
+        let start = self.bytes.len();
+        self.bytes.extend_from_slice(&[0; LONGEST_ROW]);
+        let length = Row { seq, slot, item }.write(self.last_seq, &mut self.bytes[start..][..LONGEST_ROW]);
+        self.bytes.truncate(start + length);
         (self.last_seq, self.rows) = (seq, self.rows + 1);
         if self.rows_of_closed_bins >= FEWEST_TO_DROP.max(self.rows / 2) {
             self.drop_closed_bins(bins);
@@ -102,6 +117,7 @@ impl Journal {
     }
 
     /// A bin with so many items has closed.
+    #[inline]
     pub fn closed(&mut self, items: u32) {
         self.rows_of_closed_bins += items as usize;
     }
@@ -110,7 +126,7 @@ impl Journal {
     /// items, oldest first.
     pub fn remove(&mut self, seq: u64, bins: &OpenBins) -> Option<(Slot, Item, Vec<Item>)> {
         let wanted = rows(&self.bytes).find(|row| row.seq >= seq).filter(|row| row.seq == seq)?;
-        let held = bins.get(wanted.slot)?.items as usize;
+        let held = bins.items(wanted.slot) as usize;
         let of_slot: Vec<_> = rows(&self.bytes).filter(|row| row.slot == wanted.slot).collect();
         let of_bin = &of_slot[of_slot.len().saturating_sub(held)..];
         if of_bin.first()?.seq > seq {
@@ -124,13 +140,14 @@ impl Journal {
         ))
     }
 
+    #[cold]
     fn drop_closed_bins(&mut self, bins: &OpenBins) {
         // For each slot, how many later rows name it.
         let mut rows_left = std::mem::take(&mut self.rows_left);
         rows(&self.bytes).for_each(|row| rows_left[row.slot] += 1);
         self.retain(|row| {
             rows_left[row.slot] -= 1;
-            bins.get(row.slot).is_some_and(|bin| rows_left[row.slot] < u64::from(bin.items))
+            rows_left[row.slot] < u64::from(bins.items(row.slot))
         });
         (self.rows_left, self.rows_of_closed_bins) = (rows_left, 0);
     }

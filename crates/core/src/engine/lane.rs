@@ -14,6 +14,7 @@ use super::journal::Journal;
 use super::plan::Plan;
 use super::ranks::Ranks;
 use super::recent::RecentItems;
+use super::rules::{IsPlain, Rules};
 use crate::{Failure, Heuristic, Instance, Target};
 
 /// A destination with bins of its own.
@@ -81,12 +82,12 @@ impl<H: Heuristic> Lane<H> {
         self.used
     }
 
-    pub(super) fn get(&self, slot: Slot) -> Option<Bin> {
-        self.bins.get(slot)
+    pub(super) fn is_open(&self, slot: Slot) -> bool {
+        self.bins.items(slot) > 0
     }
 
     pub(super) fn check(&self, problem: &Problem, target: Target, item: Item) -> Result<(), String> {
-        target.check(problem, &self.bins, item)
+        target.check(Rules::new(problem, false), &self.bins, item)
     }
 
     pub(super) fn guarantee(&mut self) -> Option<Guarantee> {
@@ -99,7 +100,7 @@ impl<H: Heuristic> Lane<H> {
     }
 
     /// An index for ranks that equal sizes is simpler, so the first other rank starts afresh.
-    #[inline]
+    #[inline(always)]
     pub(super) fn notice_rank(&mut self, problem: &Problem, item: Item) {
         if item.is_ranked() && !self.ranked {
             self.ranked = true;
@@ -111,10 +112,17 @@ impl<H: Heuristic> Lane<H> {
 
     /// Makes a legal plan for the item: the heuristic's, or else first fit's.
     #[inline(always)]
-    pub(super) fn plan(&mut self, common: &Common<H>, item: Item, plan: &mut Plan, faults: &mut Faults) {
+    pub(super) fn plan(
+        &mut self,
+        common: &Common<H>,
+        is_plain: IsPlain,
+        item: Item,
+        plan: &mut Plan,
+        faults: &mut Faults,
+    ) {
         self.notice_rank(&common.problem, item);
         if !faults.set_aside {
-            match self.ask(common, item, plan) {
+            match self.ask(common, is_plain, item, plan) {
                 Ok(()) => return,
                 Err(why) => faults.record(why),
             }
@@ -133,7 +141,13 @@ impl<H: Heuristic> Lane<H> {
     }
 
     #[inline(always)]
-    fn ask(&mut self, common: &Common<H>, item: Item, plan: &mut Plan) -> Result<(), Failure> {
+    fn ask(
+        &mut self,
+        common: &Common<H>,
+        is_plain: IsPlain,
+        item: Item,
+        plan: &mut Plan,
+    ) -> Result<(), Failure> {
         let instance = match &mut self.instance {
             Some(instance) if !instance.is_lost() => instance,
             _ => {
@@ -143,7 +157,7 @@ impl<H: Heuristic> Lane<H> {
         };
         match instance.decide(item) {
             Ok(advice) => plan
-                .follow(&advice, &common.problem, &self.bins, item)
+                .follow(&advice, Rules::new(&common.problem, is_plain), &self.bins, item)
                 .map_err(|why| format!("gave an illegal answer: it {why}").into()),
             Err(Failure::Unavailable) => Err(Failure::Unavailable),
             Err(why) => {
@@ -191,33 +205,34 @@ impl<H: Heuristic> Lane<H> {
         if self.bins.len() + usize::from(spared.is_none()) <= limit.get() as usize {
             return None;
         }
-        plan.evict.take().filter(|&slot| Some(slot) != spared && self.bins.get(slot).is_some()).or_else(
-            || {
-                let eviction = self
-                    .eviction
-                    .get_or_insert_with(|| Eviction::new(setup(problem, self.ranked), self.bins.iter()));
-                // The target is entered again when it takes the item.
-                spared.inspect(|&slot| eviction.remove(slot));
-                eviction.first()
-            },
-        )
+        plan.evict.take().filter(|&slot| Some(slot) != spared && self.is_open(slot)).or_else(|| {
+            let eviction = self
+                .eviction
+                .get_or_insert_with(|| Eviction::new(setup(problem, self.ranked), self.bins.iter()));
+            // The target is entered again when it takes the item.
+            spared.inspect(|&slot| eviction.remove(slot));
+            eviction.first()
+        })
     }
 
     /// The target as it is now. A new bin gets this number and a slot.
     #[inline(always)]
-    pub(super) fn take_bin(&mut self, target: Target, new: BinId) -> Bin {
+    pub(super) fn take_bin(&mut self, target: Target, new: BinId, is_plain: IsPlain) -> Bin {
         match target {
-            Target::Open(slot) => self.bins.at(slot),
+            Target::Open(slot) => self.bins.at(slot, is_plain),
             Target::New(capacity) => self.bins.open(new, capacity),
         }
     }
 
     /// Puts the item in the bin and the bin in its slot. Under `resort`, counts the lifted items.
     #[inline(always)]
-    pub(super) fn add(&mut self, problem: &Problem, bin: &mut Bin, seq: u64, item: Item) -> Option<u32> {
-        let lifted = self.ranks.as_mut().map(|ranks| ranks.add(problem, bin, item.rank));
+    pub(super) fn add(&mut self, rules: Rules<'_>, bin: &mut Bin, seq: u64, item: Item) -> Option<u32> {
+        let lifted = self.ranks.as_mut().map(
+            #[inline(always)]
+            |ranks| ranks.add(rules, bin, item.rank),
+        );
         bin.add(item);
-        self.bins.put(*bin);
+        self.bins.put(*bin, rules.is_plain);
         if let Some(journal) = &mut self.journal {
             journal.add(seq, bin.slot, item, &self.bins);
         }
@@ -230,18 +245,18 @@ impl<H: Heuristic> Lane<H> {
     /// The indexes rely on a bin's headroom never rising, so they are built anew.
     pub(super) fn remove(&mut self, problem: &Problem, seq: u64) -> Option<(Item, Bin)> {
         let (slot, item, others) = self.journal.as_mut()?.remove(seq, &self.bins)?;
-        let Bin { id, capacity, .. } = self.bins.at(slot);
+        let Bin { id, capacity, .. } = self.bins.at(slot, false);
         let mut bin = Bin::new(id, slot, capacity);
         for other in others {
             if let Some(ranks) = &mut self.ranks {
-                ranks.add(problem, &mut bin, other.rank);
+                ranks.add(Rules::new(problem, false), &mut bin, other.rank);
             }
             bin.add(other);
         }
         if bin.items == 0 {
             self.bins.vacate(slot)
         } else {
-            self.bins.put(bin)
+            self.bins.put(bin, false)
         }
         self.drop_indexes();
         Some((item, bin))
@@ -254,17 +269,15 @@ impl<H: Heuristic> Lane<H> {
         self.drop_indexes();
     }
 
-    /// Tells the indexes what became of the bin that took the item.
+    /// Closes the bin that has just taken an item. The indexes never hear of a new one.
     #[inline(always)]
-    pub(super) fn settle(&mut self, bin: &Bin, opened: bool, closes: bool, faults: &mut Faults) {
-        if closes {
-            if opened {
-                self.vacate(bin)
-            } else {
-                _ = self.close(bin.slot, faults)
-            }
-            return;
-        }
+    pub(super) fn close_target(&mut self, bin: &Bin, opened: bool, faults: &mut Faults) {
+        if opened { self.vacate(bin) } else { self.close_bin(bin, faults) }
+    }
+
+    /// Tells the indexes of the bin that has just taken an item, and stays open.
+    #[inline(always)]
+    pub(super) fn tell_of_target(&mut self, bin: &Bin, opened: bool, faults: &mut Faults) {
         if let Some(eviction) = &mut self.eviction {
             eviction.enter(bin);
         }
@@ -272,27 +285,41 @@ impl<H: Heuristic> Lane<H> {
             if opened { fallback.insert(bin) } else { fallback.update(bin) }
         }
         if opened {
-            tell(&mut self.instance, faults, |instance| instance.opened(bin));
+            tell(
+                &mut self.instance,
+                faults,
+                #[inline(always)]
+                |instance| instance.opened(bin),
+            );
         } else {
-            tell(&mut self.instance, faults, |instance| instance.changed(bin));
+            tell(
+                &mut self.instance,
+                faults,
+                #[inline(always)]
+                |instance| instance.changed(bin),
+            );
         }
     }
 
-    #[inline]
     pub(super) fn close(&mut self, slot: Slot, faults: &mut Faults) -> Bin {
-        let bin = self.bins.at(slot);
-        self.vacate(&bin);
-        if let Some(eviction) = &mut self.eviction {
-            eviction.remove(slot);
-        }
-        if let Some(fallback) = &mut self.fallback {
-            fallback.remove(&bin);
-        }
-        tell(&mut self.instance, faults, |instance| instance.closed(&bin));
+        let bin = self.bins.at(slot, false);
+        self.close_bin(&bin, faults);
         bin
     }
 
-    #[inline]
+    #[inline(always)]
+    fn close_bin(&mut self, bin: &Bin, faults: &mut Faults) {
+        self.vacate(bin);
+        if let Some(eviction) = &mut self.eviction {
+            eviction.remove(bin.slot);
+        }
+        if let Some(fallback) = &mut self.fallback {
+            fallback.remove(bin);
+        }
+        tell(&mut self.instance, faults, |instance| instance.closed(bin));
+    }
+
+    #[inline(always)]
     fn vacate(&mut self, bin: &Bin) {
         self.bins.vacate(bin.slot);
         if let Some(journal) = &mut self.journal {
@@ -310,7 +337,9 @@ fn tell<I: Instance>(
 ) {
     if faults.set_aside {
         *instance = None;
-    } else if let Some(Err(why)) = instance.as_mut().map(event) {
+    } else if let Some(live) = instance
+        && let Err(why) = event(live)
+    {
         *instance = None;
         faults.record(why);
     }

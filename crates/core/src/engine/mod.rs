@@ -16,6 +16,7 @@ mod plan;
 mod ranks;
 mod recent;
 mod replay;
+mod rules;
 mod totals;
 
 use std::collections::HashMap;
@@ -32,6 +33,7 @@ pub use self::placement::{Closed, Placement, Reason, Refusal};
 use self::plan::Plan;
 use self::recent::RecentItems;
 pub(crate) use self::replay::Replay;
+pub(crate) use self::rules::{IsPlain, Rules};
 pub use self::totals::ShiftTotals;
 use crate::{Failure, Heuristic, Numbers, Settings, Target};
 
@@ -90,9 +92,11 @@ impl<H: Heuristic> Engine<H> {
     /// Places an item in the lane of this name, or in the one with none.
     #[inline(always)]
     pub fn place(&mut self, lane: Option<&str>, item: Item) -> Result<Placement<'_>, Refusal> {
-        Refusal::check(&self.common.problem, item)?;
-        let lane = self.lane_for(lane)?;
-        Ok(self.place_admitted(lane, item))
+        if self.is_plain() {
+            self.admit_and_place(lane, item, true)
+        } else {
+            self.admit_and_place(lane, item, false)
+        }
     }
 
     /// Closes a bin by hand and gives its final state, or `None` if it is not open.
@@ -273,24 +277,47 @@ impl<H: Heuristic> Engine<H> {
         self.faults.set_aside || self.lanes[lane as usize].consult(&self.common, item)
     }
 
+    #[inline]
+    pub(crate) fn is_plain(&self) -> IsPlain {
+        rules::is_plain(&self.common.problem)
+    }
+
+    #[inline(always)]
+    fn admit_and_place(
+        &mut self,
+        lane: Option<&str>,
+        item: Item,
+        is_plain: IsPlain,
+    ) -> Result<Placement<'_>, Refusal> {
+        Refusal::check_by(Rules::new(&self.common.problem, is_plain), item)?;
+        let lane = self.lane_for(lane)?;
+        Ok(self.place_admitted(lane, item, is_plain))
+    }
+
     /// Inlined into its few callers, since a placement that is returned through memory is read back
     /// slowly.
     #[inline(always)]
-    pub(crate) fn place_admitted(&mut self, lane: LaneId, item: Item) -> Placement<'_> {
+    pub(crate) fn place_admitted(&mut self, lane: LaneId, item: Item, is_plain: IsPlain) -> Placement<'_> {
         self.faults.items += 1;
-        self.lanes[lane as usize].plan(&self.common, item, &mut self.plan, &mut self.faults);
-        self.carry_out(lane, item, self.common.max_open)
+        self.lanes[lane as usize].plan(&self.common, is_plain, item, &mut self.plan, &mut self.faults);
+        self.carry_out(lane, item, self.common.max_open, is_plain)
     }
 
     /// Carries out the checked plan, and evicts what it must to stay within `max_open`.
     #[inline(always)]
-    fn carry_out(&mut self, lane: LaneId, item: Item, max_open: Option<NonZeroU32>) -> Placement<'_> {
+    fn carry_out(
+        &mut self,
+        lane: LaneId,
+        item: Item,
+        max_open: Option<NonZeroU32>,
+        is_plain: IsPlain,
+    ) -> Placement<'_> {
         let Self { common: Common { problem, .. }, plan, closed, totals, faults, .. } = self;
-        let lane = &mut self.lanes[lane as usize];
+        let (lane, rules) = (&mut self.lanes[lane as usize], Rules::new(problem, is_plain));
         closed.clear();
         for &(slot, reason) in &plan.close {
             // A heuristic may name a bin twice.
-            if lane.get(slot).is_some() {
+            if lane.is_open(slot) {
                 closed.push(Closed { bin: lane.close(slot, faults), reason });
             }
         }
@@ -303,18 +330,20 @@ impl<H: Heuristic> Engine<H> {
         let opened = matches!(plan.target, Target::New(_));
         self.last_seq += 1;
         self.last_bin += u64::from(opened);
-        let mut bin = lane.take_bin(plan.target, BinId::new(self.last_bin));
+        let mut bin = lane.take_bin(plan.target, BinId::new(self.last_bin), is_plain);
         debug_assert!(problem.accepts(&bin, item), "{bin:?} does not take {item:?}");
         let counted = problem.counts(&bin);
-        let lifted = lane.add(problem, &mut bin, self.last_seq, item);
+        let lifted = lane.add(rules, &mut bin, self.last_seq, item);
         debug_assert!(max_open.is_none_or(|limit| lane.open_count() <= limit.get() as usize));
 
-        let closes = problem.is_finished(&bin) || plan.retire_target;
-        if closes {
-            closed.push(Closed { bin, reason: Reason::after_item(problem, &bin) });
+        totals.count_item(rules, item, &bin, counted);
+        // The indexes are lent a copy, which lets `bin` itself stay in registers.
+        if rules.is_finished(&bin) || plan.retire_target {
+            closed.push(Closed { bin, reason: Reason::after_item(rules, &bin) });
+            lane.close_target(&{ bin }, opened, faults);
+        } else {
+            lane.tell_of_target(&{ bin }, opened, faults);
         }
-        lane.settle(&bin, opened, closes, faults);
-        totals.count_item(problem, item, &bin, counted);
         totals.closed += closed.len() as u64;
 
         let level = bin.items - lifted.unwrap_or(0);

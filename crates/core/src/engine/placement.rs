@@ -4,6 +4,8 @@ use std::fmt;
 
 use stowd_model::{Bin, Goal, Item, Problem, Rank, Size, Weight};
 
+use super::Rules;
+
 /// Where an item went.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -72,9 +74,10 @@ impl Reason {
     }
 
     /// Why a bin closes upon taking an item.
-    pub(super) fn after_item(problem: &Problem, bin: &Bin) -> Self {
-        match problem.goal() {
-            _ if !problem.is_finished(bin) => Self::Retired,
+    #[inline(always)]
+    pub(super) fn after_item(rules: Rules<'_>, bin: &Bin) -> Self {
+        match rules.problem.goal() {
+            _ if !rules.is_finished(bin) => Self::Retired,
             Goal::Pack => Self::Full,
             Goal::Cover => Self::Covered,
         }
@@ -125,14 +128,21 @@ pub enum Refusal {
 impl Refusal {
     /// Refuses an item that the problem does not admit.
     #[doc(hidden)]
-    #[inline]
     pub fn check(problem: &Problem, item: Item) -> Result<(), Self> {
-        if problem.admits(item) { Ok(()) } else { Err(Self::of(problem, item)) }
+        Self::check_by(Rules::new(problem, false), item)
+    }
+
+    #[inline(always)]
+    pub(crate) fn check_by(rules: Rules<'_>, item: Item) -> Result<(), Self> {
+        if rules.admits(item) {
+            Ok(())
+        } else {
+            Err(Self::of(rules.problem, item.size, item.rank, item.weight))
+        }
     }
 
     #[cold]
-    fn of(problem: &Problem, item: Item) -> Self {
-        let Item { size, rank, weight, .. } = item;
+    fn of(problem: &Problem, size: Size, rank: Rank, weight: Weight) -> Self {
         if size == Size::ZERO || size > Size::MAX || rank > Rank::MAX || weight > Weight::MAX {
             return Self::OutOfRange;
         }

@@ -4,6 +4,7 @@ use stowd_model::{Bin, Item, Problem, Size, Slot};
 
 use super::Reason;
 use super::bins::OpenBins;
+use super::rules::Rules;
 use crate::{Advice, Target};
 
 /// Reused from item to item, so that it allocates nothing.
@@ -41,22 +42,22 @@ impl Plan {
     pub fn follow(
         &mut self,
         advice: &Advice<'_>,
-        problem: &Problem,
+        rules: Rules<'_>,
         bins: &OpenBins,
         item: Item,
     ) -> Result<(), String> {
         let target = advice.target;
-        target.check(problem, bins, item)?;
+        target.check(rules, bins, item)?;
         self.reset(target, false);
         for &slot in advice.retire {
             if slot == Advice::TARGET || Target::Open(slot) == target {
                 self.retire_target = true;
             } else {
-                self.close.push((open(bins, slot, "retired")?.slot, Reason::Retired));
+                self.close.push((open(bins, slot, "retired")?, Reason::Retired));
             }
         }
         if let Some(slot) = advice.evict {
-            self.evict = Some(open(bins, slot, "evicted")?.slot);
+            self.evict = Some(open(bins, slot, "evicted")?);
         }
         Ok(())
     }
@@ -64,12 +65,15 @@ impl Plan {
 
 impl Target {
     #[inline(always)]
-    pub(super) fn check(self, problem: &Problem, bins: &OpenBins, item: Item) -> Result<(), String> {
+    pub(super) fn check(self, rules: Rules<'_>, bins: &OpenBins, item: Item) -> Result<(), String> {
+        let problem = rules.problem;
         let legal = match self {
-            Self::Open(slot) => problem.accepts(&open(bins, slot, "chose")?, item),
+            Self::Open(slot) => {
+                rules.accepts(&bins.get(slot, rules.is_plain).ok_or_else(|| vacant(slot, "chose"))?, item)
+            }
             Self::New(capacity) => {
                 let is_offered = capacity == problem.largest() || problem.bins().contains(&capacity);
-                is_offered && problem.accepts(&Bin::empty(capacity), item)
+                is_offered && rules.accepts(&Bin::empty(capacity), item)
             }
         };
         if legal { Ok(()) } else { Err(self.complaint(problem, bins, item)) }
@@ -87,7 +91,7 @@ impl Target {
                 format!("chose a new bin of {capacity}, which is not one of the bin sizes")
             }
             Self::Open(slot) => {
-                let bin @ Bin { id, load, capacity, top, .. } = bins.at(slot);
+                let bin @ Bin { id, load, capacity, top, .. } = bins.at(slot, false);
                 let headroom = problem.headroom(&bin);
                 let mut state = format!("load {load} of {capacity}, top rank {top}");
                 if problem.max_lift().is_some() && rank > headroom.rank {
@@ -100,7 +104,12 @@ impl Target {
     }
 }
 
-#[inline(always)]
-fn open(bins: &OpenBins, slot: Slot, verb: &str) -> Result<Bin, String> {
-    bins.get(slot).ok_or_else(|| format!("{verb} slot {}, where no bin is open", slot.index()))
+#[inline]
+fn open(bins: &OpenBins, slot: Slot, verb: &str) -> Result<Slot, String> {
+    if bins.items(slot) > 0 { Ok(slot) } else { Err(vacant(slot, verb)) }
+}
+
+#[cold]
+fn vacant(slot: Slot, verb: &str) -> String {
+    format!("{verb} slot {}, where no bin is open", slot.index())
 }

@@ -13,7 +13,7 @@ pub(super) struct RecentItems {
 }
 
 impl RecentItems {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: Item) {
         if self.next < self.items.len() {
             self.items.set(self.next, item)

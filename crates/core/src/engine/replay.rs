@@ -31,7 +31,7 @@ impl Replay {
         self.plan(engine, lane, decision).map_err(|why| format!("item {seq}: {why}"))?;
         engine.undisturbed = false;
         // The record says what was evicted, so no limit applies.
-        let placement = engine.carry_out(lane, decision.item(), None);
+        let placement = engine.carry_out(lane, decision.item(), None, false);
         let Placement { bin, level, .. } = placement;
         if (bin.load, bin.capacity, level) != (decision.load, decision.capacity, decision.level)
             || decision.weights.is_some_and(|weights| weights.bin_weight != bin.weight)

@@ -78,7 +78,7 @@ impl Queue {
         Self { problem: setup.problem.clone(), tree, slots: Vec::new(), gaps: 0, found: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn first(&mut self, item: Item) -> Option<Slot> {
         let position = match &mut self.tree {
             Tree::One(key, tree) => tree.first_at_least(key.of_item(item), &self.slots),
@@ -88,7 +88,7 @@ impl Queue {
         Some(self.slots[self.found])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, bin: &Bin, positions: &mut PerSlot<u32>) {
         if self.gaps >= FEWEST_GAPS && self.gaps * 2 >= self.slots.len() {
             self.compact(positions);
@@ -102,7 +102,7 @@ impl Queue {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, bin: &Bin, positions: &PerSlot<u32>) {
         let position = self.position(bin, positions);
         match &mut self.tree {
@@ -111,7 +111,7 @@ impl Queue {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, bin: &Bin, positions: &PerSlot<u32>) {
         let position = self.position(bin, positions);
         self.slots[position] = GAP;
