@@ -70,22 +70,32 @@ fn write_place(decision: &Decision<'_>, duplicate: bool, out: &mut Vec<u8>) {
     literal(out, "}\n");
 }
 
+/// The list is not empty.
+#[inline(always)]
 fn write_closed(closed: &[(BinId, Reason)], out: &mut Vec<u8>) {
+    // The usual lists are spelt out, so that their lengths are known when compiling.
+    #[inline(always)]
+    fn only(bin: &BinId, rest: &str, out: &mut Vec<u8>) {
+        integer(out, r#","closed":[{"bin":"#, bin.get());
+        literal(out, rest);
+    }
+    match closed {
+        [(bin, Reason::Full)] => only(bin, r#","reason":"full"}]"#, out),
+        [(bin, Reason::Covered)] => only(bin, r#","reason":"covered"}]"#, out),
+        [(bin, Reason::Evicted)] => only(bin, r#","reason":"evicted"}]"#, out),
+        _ => write_any_closed(closed, out),
+    }
+}
+
+fn write_any_closed(closed: &[(BinId, Reason)], out: &mut Vec<u8>) {
     literal(out, r#","closed":["#);
     for (position, (bin, reason)) in closed.iter().enumerate() {
         if position > 0 {
             literal(out, ",");
         }
         integer(out, r#"{"bin":"#, bin.get());
-        literal(out, r#","reason":""#);
-        match reason {
-            // The common ones are spelt out, so that their length is known when compiling.
-            Reason::Full => literal(out, Reason::Full.name()),
-            Reason::Covered => literal(out, Reason::Covered.name()),
-            Reason::Evicted => literal(out, Reason::Evicted.name()),
-            _ => literal(out, reason.name()),
-        }
-        literal(out, r#""}"#);
+        string(out, r#","reason":"#, reason.name());
+        literal(out, "}");
     }
     literal(out, "]");
 }
