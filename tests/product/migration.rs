@@ -2,7 +2,8 @@
 
 use crate::support::*;
 
-const FORMAT_1_PROBLEM: &str = "--bins 100,60 --order resort --max-open 2 --state state.db";
+/// That of the open shift in every dump, apart from its limits.
+const DOCK: &str = "--bins 100,60 --order resort --max-open 2 --state state.db";
 
 fn with_dump(dump: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -17,7 +18,7 @@ fn format(scratch: &Scratch) -> Value {
 #[test]
 fn format_1_opens_whole() {
     let scratch = with_dump(include_str!("../fixtures/format-1.sql"));
-    let mut daemon = scratch.start(&format!("{FORMAT_1_PROBLEM} --dedupe"));
+    let mut daemon = scratch.start(&format!("{DOCK} --dedupe"));
     let status = scratch.ctl("status").remove(0);
     assert_eq!(
         [&status["shift"], &status["items"], &status["rejected"], &status["ratio"]["items"]],
@@ -47,21 +48,38 @@ fn migrating_format_1_changes_nothing_that_a_query_or_a_report_saw() {
     let before = seen();
     assert_has(scratch.run("report --state state.db", "").ok(), "north");
     assert_eq!(format(&scratch), 1, "a report only reads");
-    scratch.run(&format!("run {FORMAT_1_PROBLEM} --no-ratio"), "").ok();
+    scratch.run(&format!("run {DOCK} --no-ratio"), "").ok();
     assert_eq!((format(&scratch), seen()), (json!(2), before));
 }
 
 #[test]
 fn a_shift_begun_in_format_1_takes_a_max_lift_and_gives_back_an_item() {
     let scratch = with_dump(include_str!("../fixtures/format-1.sql"));
-    let mut daemon = scratch.start(&format!("{FORMAT_1_PROBLEM} --max-lift 0"));
+    let mut daemon = scratch.start(&format!("{DOCK} --max-lift 0"));
     let last =
         scratch.query("SELECT max(seq) AS row FROM load_list JOIN bins USING (bin) WHERE closed IS NULL");
     scratch.ctl(&format!("remove {}", last[0]));
     let bins = scratch.ctl("bins");
     daemon.kill();
-    let _daemon = scratch.start(&format!("{FORMAT_1_PROBLEM} --max-lift 0"));
+    let _daemon = scratch.start(&format!("{DOCK} --max-lift 0"));
     let status = scratch.ctl("status").remove(0);
     assert_eq!([&status["shift"], &status["items"], &status["max_lift"]], [2, 5, 0]);
     assert_eq!(scratch.ctl("bins"), bins);
+}
+
+#[test]
+fn format_2_opens_whole() {
+    let scratch = with_dump(include_str!("../fixtures/format-2.sql"));
+    let limits =
+        "--max-lift 0 --max-items 5,4 --max-weight 30,20 --costs 10,7 --weight-column w --weight-unit kg";
+    let mut daemon = scratch.start(&format!("{DOCK} {limits} --dedupe"));
+    let (status, bins) = (scratch.ctl("status").remove(0), scratch.ctl("bins"));
+    assert_eq!([&status["shift"], &status["items"], &status["rejected"], &status["value"]], [2, 4, 1, 3]);
+    assert_eq!(
+        (column(&bins, "weight"), column(&bins, "highest_rank")),
+        (json!([7, 1, 3]), json!([15, 10, 40]))
+    );
+    daemon.send("id,size,w,b\n");
+    assert_eq!(column(&daemon.ask("A,20,5,\nB,30,4.5,"), "seq"), json!([2, 7]));
+    assert_has(scratch.run("report --state state.db --shift 1 --format csv", "").ok(), "Z,2,5\n");
 }

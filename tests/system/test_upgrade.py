@@ -1,0 +1,71 @@
+"""dpkg upgrades an installed 0.1.0, in a root of the test's own, and the new stowd goes on with its shift."""
+
+import json
+import os
+import sqlite3
+import subprocess
+
+import pytest
+from conftest import ROOT, run
+
+FIXTURES = ROOT / "tests/fixtures"
+RELEASED_CONFIG = (FIXTURES / "released/service.toml").read_text()
+# The problem of the open shift in format-1.sql.
+OWN_CONFIG = (
+    RELEASED_CONFIG.replace("bins = [100] ", "bins = [100, 60]")
+    .replace('order = "stack"', 'order = "resort"')
+    .replace("# max_open = 8", "max_open = 2")
+)
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """A root with a package that has the name, the version and the config file of 0.1.0."""
+    root, old = tmp_path / "root", tmp_path / "old"
+    for folder in [old / "DEBIAN", old / "etc/stowd", root / "var/lib/dpkg/updates", root / "var/lib/stowd"]:
+        folder.mkdir(parents=True)
+    (old / "DEBIAN/control").write_text(
+        "Package: stowd\nVersion: 0.1.0-1\nArchitecture: all\nMaintainer: none\nDescription: stand-in\n"
+    )
+    (old / "DEBIAN/conffiles").write_text("/etc/stowd/stowd.toml\n")
+    (old / "etc/stowd/stowd.toml").write_text(RELEASED_CONFIG)
+    run("dpkg-deb", "--build", old, tmp_path / "old.deb")
+    install(root, tmp_path / "old.deb")
+    return root
+
+
+def install(root, deb):
+    """The package's scripts run outside the root, so they get system tools that do nothing."""
+    tools = root.parent / "tools"
+    tools.mkdir(exist_ok=True)
+    for tool in ["systemd-sysusers", "systemctl", "deb-systemd-invoke"]:
+        (tools / tool).write_text("#!/bin/sh\n")
+        (tools / tool).chmod(0o755)
+    forced = "--force-script-chrootless,not-root,depends,confold"
+    environment = {**os.environ, "PATH": f"{tools}:{os.environ['PATH']}:/sbin"}
+    log = f"--log={root.parent}/dpkg.log"
+    run("dpkg", f"--root={root}", log, forced, "--install", deb, env=environment, stdin=subprocess.DEVNULL)
+
+
+def test_an_edited_config_and_a_running_shift_come_through(installed, deb, tmp_path):
+    config, state = installed / "etc/stowd/stowd.toml", installed / "var/lib/stowd/state.db"
+    config.write_text(OWN_CONFIG)
+    with sqlite3.connect(state) as database:
+        database.executescript((FIXTURES / "format-1.sql").read_text())
+    database.close()
+
+    install(installed, deb)
+    assert config.read_text() == OWN_CONFIG
+    (tmp_path / "feed").write_text("5\n")
+    paths = ["--state", state, "--socket", "feed.sock", "--control", "control.sock", "--ratio-log", "log"]
+    command = [installed / "usr/bin/stowd", "run", "-c", config, *paths, "feed"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as daemon:
+        reply = json.loads(daemon.stdout.readline())
+        daemon.terminate()
+    assert (reply["seq"], reply["opened"]) == (8, False)
+    assert run("sqlite3", "-readonly", state, "PRAGMA user_version").stdout == "2\n"
+
+
+def test_a_config_that_was_never_edited_is_replaced(installed, deb):
+    install(installed, deb)
+    assert (installed / "etc/stowd/stowd.toml").read_text() == (ROOT / "config/service.toml").read_text()
