@@ -34,6 +34,8 @@ def test_cargo_install_gives_a_stowd_that_works_anywhere(tmp_path):
     feed = (ROOT / "examples/conveyor.csv").read_text()
     done = run(tmp_path / "bin/stowd", "run", "--bins", "100", input=feed, cwd=tmp_path)
     assert "first-fit (built-in)" in done.stderr and "placed 300" in done.stderr
+    demo = run(tmp_path / "bin/stowd", "demo", "--items", "10", "--rate", "100", cwd=tmp_path)
+    assert "The shadow adaptive would have reached" in demo.stderr
 
 
 def test_the_socket_example():
