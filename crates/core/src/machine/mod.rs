@@ -1,0 +1,204 @@
+//! Carries out each command.
+
+mod items;
+mod shifts;
+
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+use stowd_model::{BinId, Slot};
+
+use crate::engine::Replay;
+use crate::idle::IdleBins;
+use crate::{
+    Closed, Command, Engine, Event, Heuristic, LaneId, PastEvent, Placed, Progress, Reason, Removed,
+    Settings, Shift,
+};
+
+/// Where events go. The path of a placed item is generic over this instead, so that it is inlined.
+type Emit<'a> = &'a mut dyn FnMut(Event<'_>);
+
+/// The whole state of a dock. Only [`Core::apply`] changes the bins.
+pub struct Core<H: Heuristic> {
+    settings: Settings<H>,
+    shift: Shift,
+    engine: Engine<H>,
+    idle: Option<IdleBins>,
+    /// The time of the latest tick.
+    now: Duration,
+    told: Told,
+    replay: Replay,
+    /// The `closed` list of the latest decision, kept for its memory.
+    closed: Vec<(BinId, Reason)>,
+}
+
+/// What the events of this shift have said so far; `None` where they have said nothing.
+#[derive(Default)]
+struct Told {
+    heuristic: Option<String>,
+    max_open: Option<Option<NonZeroU32>>,
+}
+
+impl<H: Heuristic> Core<H> {
+    /// A core in its first shift, with the settings in force.
+    pub fn new(settings: &Settings<H>) -> Self {
+        let mut core = Self::resume(Shift::first(settings.problem.clone()), settings);
+        core.configure(settings, &mut |_| {});
+        core
+    }
+
+    /// A core at the start of a recorded shift. [`Command::Replay`] takes it to where the record
+    /// ends, and [`Command::Configure`] then puts the settings in force.
+    pub fn resume(shift: Shift, settings: &Settings<H>) -> Self {
+        let settings = Settings { problem: shift.problem.clone(), ..settings.clone() };
+        Self {
+            engine: Engine::new(&settings, shift.first),
+            settings,
+            shift,
+            idle: None,
+            now: Duration::ZERO,
+            told: Told::default(),
+            replay: Replay::default(),
+            closed: Vec::new(),
+        }
+    }
+
+    /// Carries out a command, and emits what happens, in order.
+    #[inline(always)]
+    pub fn apply(&mut self, command: Command<'_, H>, emit: &mut impl FnMut(Event<'_>)) {
+        match command {
+            Command::Place { parcel, piece, earlier: None } if self.engine.is_plain() => {
+                self.place(parcel, piece, true, emit)
+            }
+            Command::Place { parcel, piece, earlier: None } => self.place_within_limits(parcel, piece, emit),
+            Command::Place { parcel, piece, earlier: Some(earlier) } => {
+                self.answer_again(parcel, piece.copied(), earlier, emit)
+            }
+            Command::PlaceAdmitted(lane, item) => self.place_admitted(lane, item, emit),
+            Command::Inherit(lane, items) => self.engine.inherit(lane, items),
+            Command::Reject(reject) => self.reject(reject, emit),
+            Command::Close(bin) => match self.engine.locate(bin) {
+                Some((lane, slot)) => self.close(lane, slot, Reason::Operator, emit),
+                None => emit(Event::Declined(&format!("bin {bin} is not open"))),
+            },
+            Command::Remove(seq) => {
+                if let Err(why) = self.remove(seq, emit) {
+                    emit(Event::Declined(&why));
+                }
+            }
+            Command::NewShift => self.new_shift(emit),
+            Command::Configure(settings) => self.configure(settings, emit),
+            Command::Fail(failure) => self.engine.fail(failure),
+            Command::Tick(now) => self.tick(now, emit),
+            Command::Replay(past) => {
+                if let Err(why) = self.replay(past, emit) {
+                    emit(Event::Declined(&why));
+                }
+            }
+        }
+        if self.engine.has_new_faults() {
+            self.report_faults(emit);
+        }
+    }
+
+    /// The current shift.
+    pub fn shift(&self) -> &Shift {
+        &self.shift
+    }
+
+    /// The shift's lanes, bins and heuristic.
+    pub fn engine(&self) -> &Engine<H> {
+        &self.engine
+    }
+
+    /// The name of the shift's latest heuristic, which during a replay is the recorded one.
+    pub fn heuristic_name(&self) -> &str {
+        self.told.heuristic.as_deref().unwrap_or_default()
+    }
+
+    /// When a [`Command::Tick`] will next have something to do.
+    pub fn deadline(&self) -> Option<Duration> {
+        self.idle.as_ref()?.deadline()
+    }
+
+    /// How far the shift has come. This asks each lane's instance for its guarantee.
+    pub fn progress(&mut self) -> Progress {
+        Progress {
+            shift: self.shift.number,
+            heuristic: self.heuristic_name().into(),
+            set_aside: self.engine.is_set_aside(),
+            totals: self.engine.totals().clone(),
+            guarantee: self.engine.guarantee(),
+        }
+    }
+
+    fn tick(&mut self, now: Duration, emit: Emit<'_>) {
+        self.now = now;
+        while let Some((lane, slot)) = self.idle.as_ref().and_then(|idle| idle.overdue(now)) {
+            self.close(lane, slot, Reason::Idle, emit);
+        }
+    }
+
+    fn close(&mut self, lane: LaneId, slot: Slot, reason: Reason, emit: Emit<'_>) {
+        let closed = Closed { bin: self.engine.close_at(lane, slot), reason };
+        if let Some(idle) = &mut self.idle {
+            idle.closed(closed.bin.id);
+        }
+        let (lane_name, after_seq) = (self.engine.lane_name(lane), self.engine.last_seq());
+        emit(Event::Closed { closed: &closed, lane, lane_name, after_seq });
+    }
+
+    fn remove(&mut self, seq: u64, emit: Emit<'_>) -> Result<(), String> {
+        let after_seq = self.engine.last_seq();
+        let (lane, item, bin) = self.engine.remove(seq).ok_or_else(|| match seq {
+            _ if seq == 0 || seq > after_seq => format!("no item has seq {seq}"),
+            _ if seq < self.shift.first.seq => {
+                format!("item {seq} is of an earlier shift, whose bins are closed")
+            }
+            _ => format!("item {seq} is in no open bin: its bin has closed, or it has been removed"),
+        })?;
+        if bin.items == 0 {
+            self.idle.iter_mut().for_each(|idle| idle.closed(bin.id));
+            self.replay.forget(bin.id);
+        }
+        let (lane_name, is_weighed) = (self.engine.lane_name(lane), self.shift.problem.is_weighed());
+        emit(Event::Removed(&Removed { seq, item, lane, lane_name, bin, is_weighed, after_seq }));
+        Ok(())
+    }
+
+    fn replay(&mut self, past: PastEvent<'_>, emit: Emit<'_>) -> Result<(), String> {
+        match past {
+            PastEvent::PlacedEarlier(decision) => {
+                self.engine.learn(decision.lane.as_deref(), decision.item())
+            }
+            PastEvent::Placed(decision) => {
+                let lane = self.engine.recorded_lane(decision.lane.as_deref());
+                if self.engine.is_unused(lane) {
+                    self.tell_inherited(lane, emit);
+                }
+                let placement = self.replay.place(&mut self.engine, lane, decision)?;
+                emit(Event::Placed(&Placed { decision, item: decision.item(), lane, placement: &placement }));
+            }
+            PastEvent::Closed(bin, reason) => {
+                let (lane, slot) = self.replay.forget(bin).ok_or_else(|| format!("bin {bin} is not open"))?;
+                self.close(lane, slot, reason, emit);
+            }
+            PastEvent::HeuristicChanged(name) => self.tell_heuristic(name.into(), emit),
+            PastEvent::MaxOpenChanged(max_open) => self.tell_max_open(max_open, emit),
+            PastEvent::MaxLiftChanged(max_lift) => {
+                let problem =
+                    self.shift.problem.with_max_lift(max_lift).map_err(|error| error.to_string())?;
+                self.change_max_lift(problem, emit);
+            }
+            PastEvent::Removed(seq) => self.remove(seq, emit)?,
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn report_faults(&mut self, emit: Emit<'_>) {
+        for fault in self.engine.take_faults() {
+            emit(Event::Fault { heuristic: self.engine.heuristic().name(), fault: &fault });
+        }
+    }
+}
