@@ -212,19 +212,22 @@ fn only_an_item_in_an_open_bin_is_removed_and_an_emptied_bin_does_not_count() {
 #[test]
 fn after_removals_and_changes_of_max_lift_each_bin_is_what_its_items_make_it() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(5);
-    for order in [Order::Stack, Order::Resort] {
+    for (order, is_weighed) in [(Order::Stack, true), (Order::Resort, true), (Order::Resort, false)] {
         let mut limits = Limits::default();
-        (limits.max_items, limits.max_weight) = (vec![6], vec![Weight::from_nanos(100)]);
-        limits.bears = order == Order::Stack;
+        if is_weighed {
+            (limits.max_items, limits.max_weight) = (vec![6], vec![Weight::from_nanos(100)]);
+            limits.bears = order == Order::Stack;
+        }
         let problem = Problem::with_limits(Goal::Pack, order, [Size::from_nanos(100)], &limits).unwrap();
         let mut settings =
             Settings { removable: true, max_open: NonZeroU32::new(5), ..Settings::new(problem, Scan) };
         let (mut core, mut placed, mut removed) = (Core::new(&settings), Vec::new(), 0);
         for _ in 0..3000 {
             let [size, rank, weight, bears] = [30, 9, 30, 200].map(|most| rng.random_range(1..=most));
-            let item = Item::ranked(Size::from_nanos(size), Rank::from_nanos(rank))
-                .weighing(Weight::from_nanos(weight))
-                .bearing(Weight::from_nanos(bears));
+            let mut item = Item::ranked(Size::from_nanos(size), Rank::from_nanos(rank));
+            if is_weighed {
+                item = item.weighing(Weight::from_nanos(weight)).bearing(Weight::from_nanos(bears));
+            }
             core.apply(Command::PlaceAdmitted(0, item), &mut |event| match event {
                 Event::Placed(it) if !it.decision.fallback => {
                     placed.push((it.decision.seq, it.decision.bin, item))

@@ -27,6 +27,11 @@ struct ForLimits {
     highest_rank: Rank,
 }
 
+/// An empty table, if the problem needs one. A plain problem never does, and so never fills it.
+fn table_for_limits(problem: &Problem) -> Option<PerSlot<ForLimits>> {
+    (problem.is_weighed() || problem.max_lift().is_some()).then(PerSlot::default)
+}
+
 pub(super) struct OpenBins {
     sizes: Vec<Size>,
     pages: Vec<Vec<Stored>>,
@@ -37,7 +42,7 @@ pub(super) struct OpenBins {
 
 impl OpenBins {
     pub fn new(problem: &Problem) -> Self {
-        let for_limits = (problem.is_weighed() || problem.max_lift().is_some()).then(PerSlot::default);
+        let for_limits = table_for_limits(problem);
         Self { sizes: problem.bins().into(), pages: Vec::new(), for_limits, slots: 0, vacant: Vec::new() }
     }
 
@@ -112,14 +117,16 @@ impl OpenBins {
         self.vacant.push(slot);
     }
 
-    /// Gives every bin another [`Bin::highest_rank`].
-    pub fn set_highest_ranks(&mut self, highest_rank: impl Fn(&Bin) -> Rank) {
-        let mut for_limits = PerSlot::default();
-        for bin in self.iter() {
-            for_limits[bin.slot] =
-                ForLimits { weight: bin.weight, bears: bin.bears, highest_rank: highest_rank(&bin) };
+    /// Takes the problem with another `max_lift`, under which each bin has this [`Bin::highest_rank`].
+    pub fn change_max_lift(&mut self, problem: &Problem, highest_rank: impl Fn(&Bin) -> Rank) {
+        let mut for_limits = table_for_limits(problem);
+        if let Some(table) = &mut for_limits {
+            for bin in self.iter() {
+                table[bin.slot] =
+                    ForLimits { weight: bin.weight, bears: bin.bears, highest_rank: highest_rank(&bin) };
+            }
         }
-        self.for_limits = Some(for_limits);
+        self.for_limits = for_limits;
     }
 
     fn taken(&self) -> impl Iterator<Item = Slot> {

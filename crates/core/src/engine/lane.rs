@@ -264,7 +264,7 @@ impl<H: Heuristic> Lane<H> {
 
     pub(super) fn change_max_lift(&mut self, problem: &Problem) {
         if let Some(ranks) = &self.ranks {
-            self.bins.set_highest_ranks(|bin| problem.highest_rank(ranks.of(bin)));
+            self.bins.change_max_lift(problem, |bin| problem.highest_rank(ranks.of(bin)));
         }
         self.drop_indexes();
     }
