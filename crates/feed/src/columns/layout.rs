@@ -191,7 +191,7 @@ impl Layout {
             size,
             subunits: cell(self.subunits),
             rank: self.rank.map(|rank| Amount::new(cells.get(rank), self.rank_unit, style)),
-            weights: self.weights.as_ref().map(|weights| weights.amounts(cells, style)),
+            weights: self.weights.as_ref().map(|weights| weights.amounts(cells, style, self.rank)),
             id: cell(self.id),
             lane: cell(self.lane).map(trim).filter(|lane| !lane.is_empty()),
             quantity: self.quantity.map(|quantity| cells.get(quantity)),

@@ -138,11 +138,12 @@ impl WeightColumns {
         ]
     }
 
-    pub fn amounts<'a>(&self, cells: &'a Cells, style: Style) -> WeightAmounts<'a> {
+    pub fn amounts<'a>(&self, cells: &'a Cells, style: Style, rank: Option<usize>) -> WeightAmounts<'a> {
         WeightAmounts {
             weight: self.weight.amount(cells, style),
             ounces: self.ounces.map(|ounces| cells.get(ounces)),
             bears: self.bears.map(|bears| bears.amount(cells, style)),
+            is_rank: rank == Some(self.weight.index),
         }
     }
 }

@@ -122,21 +122,18 @@ impl Conventions {
         let (marks, style) = (self.shown.marks, record.size.style);
         let read_quantity = |text| quantity::read(text, marks, style, options.decimal, &mut self.scratch);
         let quantity = record.quantity.map(read_quantity).transpose()?;
-        let rank = match record.rank {
-            Some(amount) => self.nanos(Role::Rank, amount, None, options)?,
-            None => None,
-        };
         let weighing = match &record.weights {
             Some(weights) => self.weighing(weights, options)?,
             None => None,
         };
-        // Ranking this one item by its size would compare, say, its height with the others' weights. One
-        // that lacks its weight too is rejected later, with the name of the limit that needs it.
-        let lacks_weight = record.weights.is_some() && weighing.is_none();
-        if let (Some(_), None, Some(column), false) = (record.rank, rank, &options.rank_column, lacks_weight)
-        {
-            return Err(Code::MissingField.because(format!("there is no rank under {}", Quoted(column))));
-        }
+        let rank = match record.rank {
+            // So it has the weight's unit, from wherever that comes.
+            _ if record.weights.is_some_and(|weights| weights.is_rank) => {
+                weighing.map(|it| it.weight.nanos())
+            }
+            Some(amount) => self.rank(amount, options)?,
+            None => None,
+        };
         // With no unit to convert to, a size is read only if it is in that of the first.
         let unit = self.shown.units[Role::Size as usize].flatten().filter(|_| options.unit.is_none());
         Ok(Parcel {
@@ -157,6 +154,17 @@ impl Conventions {
         nanos.map(Size::from_nanos).ok_or_else(|| Code::MissingSize.because("the line has no size"))
     }
 
+    /// `None` if the rank is left out, and the size is to stand in.
+    fn rank(&mut self, amount: Amount<'_>, options: &Options) -> Result<Option<u64>, Fault> {
+        match (self.nanos(Role::Rank, amount, None, options)?, &options.rank_column) {
+            // Ranking this one item by its size would compare, say, its height with the others' weights.
+            (None, Some(column)) => {
+                Err(Code::MissingField.because(format!("there is no rank under {}", Quoted(column))))
+            }
+            (rank, _) => Ok(rank),
+        }
+    }
+
     /// `None` if the weight is left out.
     fn weighing(
         &mut self,
@@ -167,6 +175,17 @@ impl Conventions {
             return Ok(None);
         };
         let bears = amounts.bears.map(|bears| self.nanos(Role::Bears, bears, None, options)).transpose()?;
+        if let (Some(column), Some(target), Some(bears)) =
+            (amounts.weight.unit, options.weight_unit, amounts.bears)
+            && column != target
+            && bears.unit.is_none()
+            && Number::scan(trim(bears.text)).is_some_and(|number| number.unit.is_none())
+        {
+            return Err(Code::Ambiguous.because(format!(
+                "bears {} could be in {column}, as the weights are, or in {target}; state the unit in its column's name",
+                Quoted(bears.text)
+            )));
+        }
         Ok(Some(Weighing {
             weight: Weight::from_nanos(weight),
             bears: bears.flatten().map(Weight::from_nanos),
@@ -174,10 +193,13 @@ impl Conventions {
         }))
     }
 
-    /// The unit to which amounts of this role are converted.
+    /// The unit to which an amount of this role is converted, if it is `stated` in this one.
     #[inline]
-    fn target(&self, role: Role, options: &Options) -> Option<Unit> {
+    fn target(&self, role: Role, stated: Option<Unit>, options: &Options) -> Option<Unit> {
         match role {
+            Role::Rank if stated.is_some_and(Unit::is_weight) => {
+                options.unit.filter(|unit| unit.is_weight()).or(options.weight_unit)
+            }
             Role::Size | Role::Rank => options.unit,
             Role::Weight => options.weight_unit,
             Role::Bears => options.weight_unit.or(self.shown.units[Role::Weight as usize].flatten()),
@@ -242,7 +264,7 @@ impl Conventions {
             nanos = in_subunits(role, nanos, column, text, decimal, &mut self.scratch)?;
             (unit, is_compound) = (column.subunit(), true);
         }
-        let target = self.target(role, options);
+        let target = self.target(role, unit, options);
         // `8' 6"` is 8.5 in a column of feet.
         if let (true, Some(own), Some(column), None) = (is_compound, unit, amount.unit, target)
             && own.converts_to(column)

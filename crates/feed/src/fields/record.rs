@@ -38,6 +38,8 @@ pub(crate) struct WeightAmounts<'a> {
     /// The ounces of a weight whose pounds have a column of their own.
     pub ounces: Option<&'a str>,
     pub bears: Option<Amount<'a>>,
+    /// Whether the weight's column is the rank's too.
+    pub is_rank: bool,
 }
 
 /// What the scale says of its reading. Where it says several things, the greatest holds.

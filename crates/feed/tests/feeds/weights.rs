@@ -17,6 +17,14 @@ fn one_column_may_be_several_fields() {
 }
 
 #[test]
+fn a_rank_that_is_a_weight_is_converted_as_one() {
+    let settings = "unit=cm weight_unit=kg weight=w";
+    check_with(&format!("{settings} rank=w"), "size,w\n5,500 g\n5,40 kg\n5,2\n", "5^0.5~0.5 5^40~40 5^2~2");
+    check_with(&format!("{settings} rank=w"), "size,w,w_unit\n5,500,g\n5,40,kg\n", "5^0.5~0.5 5^40~40");
+    check_with(&format!("{settings} rank=net"), "size,w,net\n5,1,500 g\n", "5^0.5~1");
+}
+
+#[test]
 fn an_empty_cell_or_a_missing_key_bears_any_weight() {
     let settings = "weight=w bears=b";
     check_with(
@@ -61,6 +69,9 @@ fn a_unit_of_weight_is_never_passed_over_in_silence() {
         "UNUSABLE A!ambiguous",
     )
     .says("input.weight_unit");
+    let feed = "size,Weight (g),b\n5,500,200\n5,500,200 g\n5,500,\n";
+    check_with("weight_unit=kg weight=weight bears=b", feed, "!ambiguous 5~0.5<0.2 5~0.5")
+        .says("could be in g");
     check_with(settings, "id,height,weight,Package unit\nA,50,15,g\n", "A=50~15")
         .warns(&["not taken for the unit"]);
 }
