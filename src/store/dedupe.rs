@@ -13,11 +13,17 @@ pub const INDEXES: &str = "
     CREATE INDEX IF NOT EXISTS items_by_id ON items (id) WHERE id IS NOT NULL;
     CREATE INDEX IF NOT EXISTS pieces_by_id ON events (json_extract(body, '$.id')) WHERE kind = 'pieces';";
 
+/// After the removal of an item, forgets the quantity of its id if no piece of it is left.
+pub const FORGET_EMPTY_ROW: &str = "
+    DELETE FROM events WHERE kind = 'pieces' AND json_extract(body, '$.id') = (
+        SELECT id FROM items AS gone WHERE seq = ? AND NOT EXISTS (
+            SELECT 1 FROM items WHERE id = gone.id AND seq NOT IN (SELECT seq FROM removals)))";
+
 pub struct Lookups<'a> {
     latest: Statement<'a>,
     next: Statement<'a>,
     row: Statement<'a>,
-    removed_after: Statement<'a>,
+    is_removed: Statement<'a>,
 }
 
 impl<'a> Lookups<'a> {
@@ -39,7 +45,7 @@ impl<'a> Lookups<'a> {
                 "SELECT body FROM events WHERE kind = 'pieces' AND json_extract(body, '$.id') = ?
                  ORDER BY rowid DESC LIMIT 1",
             )?,
-            removed_after: prepare_lasting(sql, "SELECT 1 FROM removals WHERE seq = ? AND after_seq >= ?")?,
+            is_removed: prepare_lasting(sql, "SELECT 1 FROM removals WHERE seq = ?")?,
         })
     }
 
@@ -63,8 +69,7 @@ impl<'a> Lookups<'a> {
         };
         // The row's first piece may have been removed, and then the next stands in. Or retention has
         // deleted the start of the row, and not yet its note.
-        let is_of_row =
-            first.seq == first_seq || self.removed_after.exists([first_seq as i64, first.seq as i64])?;
+        let is_of_row = first.seq == first_seq || self.is_removed.exists([first_seq as i64])?;
         Ok(Some(if is_of_row {
             Decision { piece: Some(Piece { number: 1, of: pieces }), ..first }
         } else {

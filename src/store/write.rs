@@ -43,6 +43,7 @@ pub struct Store {
     /// The burst's latest rejects, and how many it had.
     rejects: VecDeque<(Time, RejectNote)>,
     rejected: i64,
+    dedupe: bool,
     pub(super) shift: i64,
 }
 
@@ -76,6 +77,7 @@ impl Store {
             rows: PendingRows::default(),
             rejects: VecDeque::new(),
             rejected: 0,
+            dedupe,
             shift: shift.number as i64,
         };
         if is_blank {
@@ -113,10 +115,8 @@ impl Store {
         if self.rows.len() > 0 {
             self.begin()?;
         }
-        self.prepared.with_dependent_mut(|database, statements| {
-            self.rows.insert(&database.sql, &mut statements.inserts)?;
-            statements.lookups.earlier_decision(id, after_seq)
-        })
+        self.insert_rows()?;
+        self.prepared.with_dependent_mut(|_, statements| statements.lookups.earlier_decision(id, after_seq))
     }
 
     pub fn commit(&mut self) -> Result<()> {
@@ -134,6 +134,13 @@ impl Store {
         })
     }
 
+    /// Lets a query see the rows that wait for the commit.
+    fn insert_rows(&mut self) -> Result<()> {
+        self.prepared.with_dependent_mut(|database, statements| {
+            self.rows.insert(&database.sql, &mut statements.inserts)
+        })
+    }
+
     fn record_rare(&mut self, event: &Event<'_>, time: Time) -> Result<()> {
         match *event {
             Event::Rejected(reject) => self.remember_reject(reject, time),
@@ -145,6 +152,10 @@ impl Store {
             Event::Removed(removed) => {
                 let values = [removed.seq as i64, removed.after_seq as i64, time.0 as i64];
                 self.write("INSERT INTO removals VALUES (?, ?, ?)", values)?;
+                if self.dedupe {
+                    self.insert_rows()?;
+                    self.write(dedupe::FORGET_EMPTY_ROW, [removed.seq as i64])?;
+                }
             }
             Event::WeightUnitSettled(unit) => {
                 self.write(

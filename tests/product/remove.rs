@@ -83,6 +83,12 @@ fn a_resent_row_places_the_piece_that_was_removed() {
     assert_eq!(send_row(), json!([1, 2, 3]));
     scratch.ctl("remove 1");
     assert_eq!([send_row(), send_row()], [json!([2, 3, 4]), json!([2, 3, 4])]);
+    scratch.ctl("remove 2");
+    scratch.ctl("remove 3");
+    assert_eq!(send_row(), json!([4, 5, 6]));
+    (4..=6).for_each(|seq| _ = scratch.ctl(&format!("remove {seq}")));
+    let single = "{\"id\":\"A\",\"size\":10,\"n\":1}\n";
+    assert_eq!(column(&daemon.ask(&single.repeat(2)), "seq"), json!([7, 7]));
 }
 
 #[test]
