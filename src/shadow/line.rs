@@ -34,18 +34,17 @@ impl PendingLine {
         }
     }
 
-    /// When covering, each item that the shadow holds and the real shift does not may have covered one
-    /// more bin. When packing such an item is no advantage, and the shift's optima serve as they are.
+    /// The shift's optima are of fewer items than the shadow holds. Each further one may need, or
+    /// cover, one more bin.
     fn allow_for_items_not_removed(&self, bounds: Optima<Bounds>) -> Optima<Bounds> {
-        if self.problem.goal() == Goal::Pack || self.score.not_removed == 0 {
-            return bounds;
-        }
-        let more = u128::from(self.score.not_removed) * u128::from(self.problem.largest().nanos());
-        // On a dock one more item needs a position, so it can lower the optimum too.
+        let dearest = self.problem.bin_types().iter().map(|bin| bin.cost.nanos()).max().unwrap_or(0);
+        let more = u128::from(self.score.not_removed) * u128::from(dearest);
         let Optima { unlimited, dock } = bounds;
-        Optima {
-            unlimited: Bounds::new(unlimited.low, unlimited.high + more),
-            dock: Bounds::new(0, dock.high + more),
-        }
+        // On a dock it also needs a position, for which another bin may have to be split in two.
+        let dock = match self.problem.goal() {
+            Goal::Pack => Bounds::new(dock.low, dock.high + 2 * more),
+            Goal::Cover => Bounds::new(dock.low.saturating_sub(more), dock.high + more),
+        };
+        Optima { unlimited: Bounds::new(unlimited.low, unlimited.high + more), dock }
     }
 }
