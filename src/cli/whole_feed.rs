@@ -40,7 +40,7 @@ impl FeedArgs {
         let path =
             path.ok_or_else(|| BadSetting(anyhow!("--shift needs --state, or a config with state.path")))?;
         let stored = StoredFeed::read(&path, self.shift)?;
-        Ok((source.with_stored_problem(stored.keys()), WholeFeed::Stored(Box::new(stored))))
+        Ok((source.with_stored_problem(stored.keys())?, WholeFeed::Stored(Box::new(stored))))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 
 use super::Config;
 use super::file::ConfigFile;
@@ -46,11 +46,27 @@ impl Source {
     }
 
     /// With the keys of a stored shift in place of the file's problem and input. Flags still win.
-    pub fn with_stored_problem(mut self, keys: Vec<(&'static str, String)>) -> Self {
+    pub fn with_stored_problem(mut self, keys: Vec<(&'static str, String)>) -> Result<Self, BadSetting> {
+        let given = |key: &str| self.flags.iter().find(|given| given.key.starts_with(key));
+        if let Some(Given { key, .. }) = given("input.") {
+            return Err(BadSetting(anyhow!(
+                "{key} is about reading a feed, but a stored shift's items are read already"
+            )));
+        }
+        let is_for_each_size =
+            |key: &str, text: &str| key == "problem.costs" || key != "problem.bins" && text.contains(',');
+        if given("problem.bins").is_some()
+            && let Some((key, _)) =
+                keys.iter().find(|(key, text)| is_for_each_size(key, text) && given(key).is_none())
+        {
+            return Err(BadSetting(anyhow!(
+                "the stored shift has {key} for each of its own bin sizes; with other sizes, give that too"
+            )));
+        }
         let stored = keys.into_iter().map(|(key, text)| Given { flag: STORED.into(), key: key.into(), text });
         self.flags.splice(..0, stored);
         self.left_out.extend(["problem.", "input."]);
-        self
+        Ok(self)
     }
 
     /// With this key at its default, wherever it was set.

@@ -59,8 +59,8 @@ impl StoredFeed {
             ("problem.bins", text::list(problem.bins())),
             ("problem.max_open", text::list(self.max_open)),
             ("problem.max_lift", text::list(limits.max_lift)),
-            ("problem.max_items", text::list(limits.max_items)),
-            ("problem.max_weight", text::list(limits.max_weight)),
+            ("problem.max_items", one_or_each(&limits.max_items)),
+            ("problem.max_weight", one_or_each(&limits.max_weight)),
             ("problem.costs", text::list(limits.costs)),
             ("input.rank_column", column(self.feed.items.iter().any(Item::is_ranked), "rank")),
             ("input.weight_column", column(problem.is_weighed(), "weight")),
@@ -81,4 +81,10 @@ impl StoredFeed {
         feed.rejected = refusals.len() as u64;
         feed
     }
+}
+
+/// A limit that is the same for all bin sizes is written once, and so serves any other size too.
+fn one_or_each<T: PartialEq + std::fmt::Display>(entries: &[T]) -> String {
+    let is_one = entries.windows(2).all(|pair| pair[0] == pair[1]);
+    text::list(entries.iter().take(if is_one { 1 } else { entries.len() }))
 }

@@ -110,7 +110,10 @@ fn a_stored_shift_brings_its_problem_and_leaves_out_removed_items() {
             let stored = scratch.run(&format!("{command} --state state.db --shift 1"), "");
             let piped = scratch.run(&format!("{command} {flags} --heuristic best-fit"), feed.concat());
             let keys = "heuristic items value saving optimum_low optimum_high dock_optimum_low max_lift";
-            let of = |run: Finished| Vec::from_iter(run.lines().iter().map(|line| fields(line, keys)));
+            // Heuristics that tie may come in either order.
+            let of = |run: Finished| -> std::collections::BTreeSet<_> {
+                run.lines().iter().map(|line| fields(line, keys).to_string()).collect()
+            };
             assert_eq!(of(stored), of(piped), "{command} {flags}");
         }
         assert_eq!(
@@ -140,4 +143,14 @@ fn flags_ask_what_if_of_a_stored_shift() {
     scratch.run("solve --state missing.db", "").fails(1, "cannot read the state file missing.db");
     scratch.run("solve --shift 1", "").fails(2, "--shift needs --state");
     scratch.run("compare feed --state state.db", "").fails(2, "cannot be used with");
+}
+
+#[test]
+fn a_flag_that_would_misread_a_stored_shift_is_refused() {
+    let scratch = Scratch::new();
+    scratch.run("run --state state.db --no-ratio --bins 100,60 --costs 3,2 --max-items 4", "50\n").ok();
+    let solve = |flags: &str| scratch.run(&format!("solve --state state.db {flags}"), "");
+    solve("--bins 60,100").fails(2, "problem.costs for each of its own bin sizes");
+    solve("--max-weight 9 --weight-column w").fails(2, "input.weight_column is about reading a feed");
+    assert_eq!(solve("--bins 50,70,100 --costs 1,5,4").lines()[0]["optimum_high"], 0.25);
 }
