@@ -16,6 +16,7 @@ decided on the exact numbers that stowd sent.
 
 from __future__ import annotations
 
+import contextlib
 import json
 import math
 import os
@@ -240,6 +241,12 @@ def run(
         server = _Server(_by_priority(heuristic, array, offer_new_bin), name)
     if os.isatty(0):
         sys.exit(f'This is a heuristic for stowd. Try: stowd run --command "python3 {sys.argv[0]}"')
+    # A daemon that stops may leave half a message, or not take an answer. Neither is worth a traceback.
+    with contextlib.suppress(BrokenPipeError):
+        _serve(server)
+
+
+def _serve(server: _Server) -> None:
     with open(os.dup(0), encoding="utf-8") as messages, open(os.dup(1), "w", encoding="utf-8") as answers:
         with open(os.devnull) as nothing:
             os.dup2(nothing.fileno(), 0)
@@ -247,7 +254,7 @@ def run(
         sys.stdout.flush()
         sys.stdout = sys.stderr
         for line in messages:
-            answer = server.obey(json.loads(line))
+            answer = server.obey(json.loads(line)) if line.endswith("\n") else None
             if answer is not None:
                 answers.write(answer + "\n")
                 answers.flush()

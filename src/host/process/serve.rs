@@ -30,12 +30,16 @@ pub fn serve(builtin: Option<&str>, library: Option<RawFd>) -> Result<()> {
     };
     let (mut input, mut line) = (BufReader::with_capacity(64 << 10, input), String::new());
     let mut server = library.map(|library| Server { library, instances: HashMap::new() });
-    while input.read_line(&mut line)? > 0 {
+    // A daemon that stops may leave half a message, or not take an answer. Neither is worth a word.
+    while input.read_line(&mut line)? > 0 && line.ends_with('\n') {
         let answer = match &mut server {
             Ok(server) => server.obey(Message::read(&line)?),
             Err(why) => Some(json::line(&failed(why.clone()))),
         };
-        answer.iter().try_for_each(|answer| output.write_all(answer.as_bytes()))?;
+        match answer.iter().try_for_each(|answer| output.write_all(answer.as_bytes())) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => break,
+            written => written?,
+        }
         line.clear();
     }
     Ok(())
