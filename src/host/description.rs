@@ -1,6 +1,6 @@
 //! What a heuristic says of itself, whether in a library's table or in a program's first answer.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use stowd_model::{Goal, Limit, Order, Problem};
 use stowd_sdk::Support;
 
@@ -8,22 +8,24 @@ use stowd_sdk::Support;
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Description {
     pub name: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub summary: String,
-    #[serde(default = "Supported::everything")]
+    #[serde(default = "Supported::everything", deserialize_with = "or_everything")]
     pub supports: Supported,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub limits: Vec<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub params: Vec<Param>,
 }
 
 /// The orders that it handles for each goal.
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Supported {
+    #[serde(default, deserialize_with = "or_default")]
     pack: Vec<String>,
+    #[serde(default, deserialize_with = "or_default")]
     cover: Vec<String>,
+    #[serde(default, deserialize_with = "or_default")]
     pub several_bin_sizes: bool,
 }
 
@@ -31,8 +33,17 @@ pub struct Supported {
 pub struct Param {
     pub name: String,
     pub default: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub help: String,
+}
+
+/// Takes `null` for a field that is left out, since many languages write an empty one so.
+pub fn or_default<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(from: D) -> Result<T, D::Error> {
+    Option::deserialize(from).map(Option::unwrap_or_default)
+}
+
+fn or_everything<'de, D: Deserializer<'de>>(from: D) -> Result<Supported, D::Error> {
+    Option::deserialize(from).map(|given| given.unwrap_or_else(Supported::everything))
 }
 
 impl Description {

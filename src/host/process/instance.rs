@@ -87,6 +87,13 @@ impl Instance for ChildInstance {
         let answer = self.accept(outcome?)?;
         self.retire.clear();
         self.retire.extend(answer.retire.iter().copied().map(Slot::new));
+        // The core would take this number for the chosen bin. Any other it checks itself.
+        if self.retire.contains(&Advice::TARGET) {
+            let slot = Advice::TARGET.index();
+            return Err(
+                format!("gave an illegal answer: it retired slot {slot}, where no bin is open").into()
+            );
+        }
         self.retire.extend(answer.retire_chosen.then_some(Advice::TARGET));
         let target = match answer.slot.flatten() {
             Some(slot) => Target::Open(Slot::new(slot)),

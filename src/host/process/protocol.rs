@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use stowd_model::{Bin, BinId, Cost, Item, Limit, Limits, Problem, Rank, Size, Slot, Weight};
 use stowd_sdk::{Guarantee, Setup};
 
-use crate::host::description::Description;
+use crate::host::description::{Description, or_default};
 
 pub const VERSION: u32 = 1;
 
@@ -109,9 +109,9 @@ pub struct Answer {
     pub slot: Option<Option<u32>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub capacity: Option<u64>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
     pub retire: Vec<u32>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[serde(deserialize_with = "or_default", skip_serializing_if = "std::ops::Not::not")]
     pub retire_chosen: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub evict: Option<u32>,
@@ -129,7 +129,7 @@ fn present<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Option<u32>>, D:
 pub struct GuaranteeText {
     #[serde(deserialize_with = "nearest_float")]
     pub ratio: f64,
-    #[serde(default, deserialize_with = "nearest_float")]
+    #[serde(default, deserialize_with = "nearest_float_or_zero")]
     pub additive: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub condition: Option<String>,
@@ -138,6 +138,11 @@ pub struct GuaranteeText {
 /// serde_json's own reading may be off in the last bit, and a guarantee is a proven bound.
 fn nearest_float<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
     <&RawValue>::deserialize(from)?.get().parse().map_err(de::Error::custom)
+}
+
+fn nearest_float_or_zero<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+    Option::<&RawValue>::deserialize(from)?
+        .map_or(Ok(0.0), |text| text.get().parse().map_err(de::Error::custom))
 }
 
 impl From<Guarantee> for GuaranteeText {
