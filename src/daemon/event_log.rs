@@ -14,6 +14,7 @@ const IN_SUMMARY: usize = 5;
 
 pub struct EventLog {
     placed: u64,
+    fallbacks: u64,
     rejected: u64,
     duplicates: u64,
     rejects: Throttle,
@@ -29,6 +30,7 @@ impl Default for EventLog {
     fn default() -> Self {
         Self {
             placed: 0,
+            fallbacks: 0,
             rejected: 0,
             duplicates: 0,
             rejects: Throttle::new(Level::Warn, "rejects"),
@@ -46,7 +48,10 @@ impl EventLog {
     #[inline]
     pub fn record(&mut self, event: &Event<'_>, feed: Option<&str>, now: Instant) {
         match event {
-            Event::Placed(_) => self.placed += 1,
+            Event::Placed(placed) => {
+                self.placed += 1;
+                self.fallbacks += u64::from(placed.decision.fallback);
+            }
             _ => self.record_rare(event, feed, now),
         }
     }
@@ -82,6 +87,11 @@ impl EventLog {
             0 => format!("placed {placed} and rejected {rejected}"),
             _ => format!("placed {placed}, rejected {rejected} and answered {duplicates} again"),
         }
+    }
+
+    /// How many of this run's items first fit has placed for the heuristic.
+    pub fn fallbacks(&self) -> u64 {
+        self.fallbacks
     }
 
     fn record_rare(&mut self, event: &Event<'_>, feed: Option<&str>, now: Instant) {

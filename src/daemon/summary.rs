@@ -11,7 +11,15 @@ use crate::text::{self, counted};
 
 /// What became of this run's lines, and how its shift stands: a sentence or two a line.
 pub fn write(core: &Core<Plugin>, consumers: &Consumers) -> String {
-    let mut lines = vec![format!("stowd {}.", consumers.log.counts()), bins(core)];
+    let mut lines = vec![format!("stowd {}.", consumers.log.counts())];
+    if let fallbacks @ 1.. = consumers.log.fallbacks() {
+        let items = counted(fallbacks, "item");
+        lines.push(format!("First fit placed {items} for the heuristic, which failed or was late."));
+    }
+    if core.engine().is_set_aside() {
+        lines.push(format!("The heuristic {} is SET ASIDE for failing.", core.heuristic_name()));
+    }
+    lines.push(bins(core));
     let is_current = |items| items == core.engine().totals().items && items > 0;
     if let Some(line) = consumers.latest_ratio().filter(|line| is_current(line.items)) {
         lines.extend(optima(core, &line.standing));
