@@ -26,7 +26,7 @@ impl Args {
         let has_feed = self.feed.is_some();
         let (source, path) =
             if has_feed { bpplib::with_bin_size(source, self.feed)? } else { (source, None) };
-        let (config, plugin) = source.load_with_shadows(&mut Catalog::default())?;
+        let (config, plugin) = source.load_and_try(&mut Catalog::default())?;
         // Only a warning, since a service manager may create the folder at start.
         for (key, path) in config.files() {
             if let Some(folder) =

@@ -129,6 +129,16 @@ impl Source {
         Ok((config, plugin))
     }
 
+    /// The same, once each command has placed a few trial items. A start does without that: a dock
+    /// on first fit is better than none.
+    pub fn load_and_try(&self, catalog: &mut Catalog) -> Result<(Config, Plugin), BadSetting> {
+        let (config, plugin) = self.load_with_shadows(catalog)?;
+        let try_command = |plugin: &Plugin| plugin.try_command(config.problem(), config.wanted.max_open);
+        try_command(&plugin).context("heuristic.command").map_err(BadSetting)?;
+        config.shadows.iter().try_for_each(try_command).context("heuristic.shadows").map_err(BadSetting)?;
+        Ok((config, plugin))
+    }
+
     /// The config, and where its heuristic was chosen.
     fn read(&self) -> Result<(Config, String)> {
         let file = self.file.as_deref().map(|path| ConfigFile::read(path, |_| true));

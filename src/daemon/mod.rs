@@ -53,6 +53,7 @@ pub fn run(source: Source, feed: Option<&Path>, activated: Activated) -> Result<
 
     let mut catalog = Catalog::default();
     let (config, plugin) = source.load_with_shadows(&mut catalog)?;
+    reload::prepare_replays(&config, &plugin);
 
     let has_socket = activated.feed.is_some() || config.input.socket.is_some();
     let piped = (feed.is_some() || config.input.stdin || !has_socket)

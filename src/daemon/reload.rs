@@ -54,16 +54,24 @@ impl Reloader {
     }
 }
 
+/// Part of every load, at the start too, if there will be a window to replay.
+pub fn prepare_replays(config: &Config, plugin: &Plugin) {
+    if config.ratio.enabled && config.ratio.window > 0 {
+        plugin.prepare_for_replays();
+    }
+}
+
 fn prepare(
     source: &Source,
     current: &Config,
     catalog: &mut Catalog,
     log: &LogFile,
 ) -> Result<(Config, Plugin)> {
-    let (config, plugin) = source.load_with_shadows(catalog)?;
+    let (config, plugin) = source.load_and_try(catalog)?;
     current.check_reload(&config)?;
     let new_log = LogFile::open(&config.ratio)?;
     current.check_bins_kept(&config)?;
+    prepare_replays(&config, &plugin);
     log.switch_to(new_log);
     Ok((config, plugin))
 }

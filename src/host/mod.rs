@@ -13,6 +13,7 @@ mod plugin;
 #[allow(unsafe_code)]
 mod probe;
 mod process;
+mod trial;
 
 pub use catalog::{Catalog, Wanted};
 pub use plugin::{Plugin, PluginError};

@@ -16,6 +16,7 @@ use super::either::EitherInstance;
 use super::instance::LoadedInstance;
 use super::library::{Library, private_copy};
 use super::process::{Launch, LiveChild, Program};
+use super::trial::{self, Trial};
 use crate::text;
 
 /// The origin of a stock heuristic that is compiled in.
@@ -126,6 +127,40 @@ impl Plugin {
         match &self.code {
             Code::Loaded(_) => None,
             Code::Child(_, live) => live.as_ref(),
+        }
+    }
+
+    /// Starts a command's child for the replays now, so that it reads the script as the first child did.
+    pub(crate) fn prepare_for_replays(&self) {
+        if let Some(Err(why)) = self.command().map(Program::start_spare) {
+            log::warn!("{}: its child for the replays {why}", self.name());
+        }
+    }
+
+    /// Whether some child has read a script that was edited after it was loaded.
+    pub(crate) fn has_run_edited_code(&self) -> bool {
+        self.command().is_some_and(Program::has_run_edited_code)
+    }
+
+    /// Has a command place a few items, and fails if it does. A library had its trial when it was loaded.
+    pub(crate) fn try_command(
+        &self,
+        problem: &Problem,
+        max_open: Option<NonZeroU32>,
+    ) -> Result<(), PluginError> {
+        let Some(program) = self.command() else { return Ok(()) };
+        let outcome = program.try_apart(|apart| {
+            let plugin = Self { code: Code::Child(Arc::new(apart), None), ..self.clone() };
+            let mut bins = Trial::new(plugin, problem, max_open);
+            trial::items(problem).try_for_each(|item| bins.place(item))
+        });
+        outcome.map_err(|why| PluginError(format!("{} {why}", self.name())))
+    }
+
+    fn command(&self) -> Option<&Program> {
+        match &self.code {
+            Code::Child(program, _) if program.is_command() => Some(program),
+            _ => None,
         }
     }
 

@@ -10,11 +10,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
-use stowd_core::{Core, Settings};
-use stowd_model::{Item, Problem, Size};
+use stowd_model::Problem;
 use wait_timeout::ChildExt;
 
 use super::library::{Library, private_copy};
+use super::trial::{self, Trial};
 use super::{Plugin, Wanted};
 use crate::json::ProblemText;
 
@@ -71,31 +71,25 @@ pub(super) fn load(label: &str, bytes: &[u8]) -> Result<Library> {
 }
 
 /// The child's side: the library is its standard input.
-pub fn serve(trial: &str) -> Result<()> {
+pub fn serve(setup: &str) -> Result<()> {
     rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL))?;
-    let trial: ProbeSetup = serde_json::from_str(trial)?;
-    let problem = Problem::try_from(&trial.problem)?;
+    let setup: ProbeSetup = serde_json::from_str(setup)?;
+    let problem = Problem::try_from(&setup.problem)?;
     let copy = File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
     // SAFETY: this process exists to take the risk.
     if let Ok(library) = unsafe { Library::open(&copy) } {
-        let plugin = trial
+        let plugin = setup
             .params
             .iter()
             .try_fold(Plugin::loaded(Arc::new(library), String::new()), |plugin, (key, value)| {
                 plugin.with_param(key, value)
             });
         if let Some(plugin) =
-            plugin.ok().filter(|plugin| plugin.check(&problem, trial.max_open, false).is_ok())
+            plugin.ok().filter(|plugin| plugin.check(&problem, setup.max_open, false).is_ok())
         {
-            let tenth = problem.largest().nanos().div_ceil(10);
-            let items = [6, 3, 7, 2, 1, 5, 5, 4].map(|tenths| Item::new(Size::from_nanos(tenth * tenths)));
-            let mut core =
-                Core::new(&Settings { max_open: trial.max_open, ..Settings::new(problem.clone(), plugin) });
-            for item in items.into_iter().filter(|&item| problem.admits(item)) {
-                core.apply(stowd_core::Command::PlaceAdmitted(0, item), &mut |_| {});
-            }
-            // This asks for the guarantee, which is the plugin's code too.
-            core.progress();
+            let mut bins = Trial::new(plugin, &problem, setup.max_open);
+            trial::items(&problem).for_each(|item| _ = bins.place(item));
+            bins.finish();
         }
     }
     std::process::exit(PASSED)

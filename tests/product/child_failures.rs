@@ -21,12 +21,25 @@ fn await_recovery(daemon: &mut Daemon) {
     eventually(|| (!is_fallback(daemon, "100")).then_some(()));
 }
 
-#[test]
-fn each_kind_of_failure_costs_one_item_and_a_new_child_takes_over_the_open_bins() {
+/// Each size makes the child fail, and the log gives one of the reasons. It takes ten faults a minute.
+fn assert_each_costs_one_item(failures: &[(u32, &[&str])]) {
     let (_scratch, mut daemon) = start("1h", "");
     let mut replies = daemon.ask("60");
-    for (size, why) in [
-        (11, &["crashed (signal: 9", "closed its standard"][..]),
+    for (size, why) in failures {
+        replies.extend(daemon.ask(&format!("{size}\n60")));
+        assert_eq!(column(&replies[replies.len() - 2..], "fallback"), json!([true, null]), "{size}");
+        let line = daemon.await_log("heuristic unruly");
+        assert!(why.iter().any(|why| line.contains(why)), "{line}");
+    }
+    Audit::PLAIN.check(&replies);
+    daemon.ask("36");
+    daemon.await_log(&format!("unruly: knows {} bins", failures.len() + 1));
+}
+
+#[test]
+fn each_kind_of_failure_costs_one_item_and_a_new_child_takes_over_the_open_bins() {
+    assert_each_costs_one_item(&[
+        (11, &["crashed (signal: 9", "closed its standard"]),
         (12, &["exited (exit status: 3)", "closed its standard"]),
         (13, &["answered `nonsense`, which is no JSON object"]),
         (14, &["answered `{}`, which has no \"slot\""]),
@@ -35,16 +48,25 @@ fn each_kind_of_failure_costs_one_item_and_a_new_child_takes_over_the_open_bins(
         (17, &["wrote a line of over 16 MiB"]),
         (18, &["no idea"]),
         (19, &["chose slot 1000"]),
-        (20, &["closed its standard input or output"]),
-    ] {
-        replies.extend(daemon.ask(&format!("{size}\n60")));
-        assert_eq!(column(&replies[replies.len() - 2..], "fallback"), json!([true, null]), "{size}");
-        let line = daemon.await_log("heuristic unruly");
-        assert!(why.iter().any(|why| line.contains(why)), "{line}");
-    }
-    Audit::PLAIN.check(&replies);
-    daemon.ask("36");
-    daemon.await_log("unruly: knows 11 bins");
+        (21, &["closed its standard input or output"]),
+    ]);
+}
+
+#[test]
+fn an_exit_is_noticed_although_a_helper_holds_the_pipes_even_from_another_process_group() {
+    assert_each_costs_one_item(&[
+        (22, &["exited (exit status: 7)", "closed its standard"]),
+        (23, &["exited (exit status: 7)"]),
+    ]);
+}
+
+#[test]
+fn the_largest_slot_has_no_meaning_of_its_own() {
+    assert_each_costs_one_item(&[
+        (24, &["retired slot 4294967295, where no bin is open"]),
+        (25, &["chose slot 4294967295, where no bin is open"]),
+        (26, &["evicted slot 4294967295, where no bin is open"]),
+    ]);
 }
 
 #[test]
@@ -81,6 +103,78 @@ fn the_items_behind_a_hang_do_not_wait_again_and_what_the_child_started_is_kille
     await_recovery(&mut daemon);
     assert_eq!(daemon.finish(), Some(0));
     assert_eq!(daemon.log.matches("gave no answer within 2s").count(), 1, "{}", daemon.log);
+}
+
+#[test]
+fn a_slow_child_that_answers_within_the_timeout_decides_every_item() {
+    let (scratch, mut daemon) = start("4s", "");
+    // Each answer takes over half of the timeout.
+    scratch.write("think-long", "");
+    daemon.send("1\n1\n");
+    assert_eq!(column(&[daemon.next(), daemon.next()], "fallback"), json!([null, null]));
+}
+
+#[test]
+fn the_items_behind_a_slow_error_or_illegal_answer_have_only_the_rest_of_the_timeout() {
+    for size in ["18\n", "19\n"] {
+        let (scratch, mut daemon) = start("4s", "");
+        daemon.ask("1");
+        scratch.write("think-long", "");
+        daemon.send(&size.repeat(5));
+        assert!((0..5).all(|_| daemon.next()["fallback"] == true));
+        assert_eq!(daemon.finish(), Some(0));
+        assert_has(&daemon.log, "is late");
+    }
+}
+
+#[test]
+fn the_summary_counts_the_fallbacks_and_says_if_the_heuristic_is_set_aside() {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    let args = "run --bins 100 --no-ratio --command ./unruly --set heuristic.timeout=1h";
+    let summary =
+        |feed: &str| scratch.run(args, feed).stderr.split_once("stowd placed").unwrap().1.to_owned();
+    assert!(!summary("1\n").contains("heuristic"));
+    assert_has(
+        &summary("1\n18\n1\n"),
+        "First fit placed 1 item for the heuristic, which failed or was late.\nShift",
+    );
+    assert_has(
+        &summary(&"18\n".repeat(60)),
+        "60 items for the heuristic, which failed or was late.\nThe heuristic unruly is SET ASIDE",
+    );
+}
+
+#[test]
+fn check_and_a_reload_refuse_a_command_that_fails_on_a_trial_item() {
+    let (scratch, mut daemon) = start("1h", "");
+    scratch.write("fail-at-items", "");
+    let why = "unruly failed on a trial item of size 60: no idea\nmy last words";
+    for flag in ["--command", "--shadow"] {
+        scratch.run(&format!("check --bins 100 {flag} ./unruly"), "").fails(2, why);
+    }
+    scratch.try_ctl("reload").fails(1, why);
+
+    std::fs::remove_file(scratch.path("fail-at-items")).unwrap();
+    scratch.ctl("reload");
+    daemon.ask("36");
+    // The trial had a child of its own.
+    daemon.await_log("knows 0 bins");
+}
+
+#[test]
+fn null_stands_for_any_field_that_may_be_left_out() {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    for fields in [
+        r#""summary":null,"supports":null,"limits":null,"params":null,"error":null"#,
+        r#""supports":{"pack":["stack"],"cover":null,"several_bin_sizes":null}"#,
+        r#""params":[{"name":"n","default":"1","help":null}]"#,
+    ] {
+        let mut run = scratch.command("run --bins 100 --no-ratio --set heuristic.timeout=1h --command");
+        run.arg(format!(r#"./unruly '{{"protocol":1,"name":"a",{fields}}}'"#));
+        assert_eq!(column(&Finished::of(&mut run, b"27\n").lines(), "fallback"), json!([null]));
+    }
 }
 
 #[test]
@@ -144,7 +238,7 @@ fn only_one_item_waits_for_a_start_that_hangs() {
     assert!(daemon.ask("11\n1\n2\n3").iter().all(|reply| reply["fallback"] == true));
     daemon.await_log("hanging now");
     std::fs::remove_file(scratch.path("hang-at-start")).unwrap();
-    daemon.await_log("gave no answer within 10s");
+    daemon.await_log("gave no answer to hello within 10s");
     assert_eq!(daemon.log.matches("is late").count(), 1, "{}", daemon.log);
     await_recovery(&mut daemon);
 }
@@ -203,6 +297,7 @@ fn a_program_is_refused_with_the_reason() {
         let mut check = scratch.command(&format!("check {flags} --command"));
         Finished::of(check.arg(format!("./unruly '{greeting}'")), b"").fails(2, why);
     }
+    scratch.run("check --command true", "").fails(2, "never answered hello, but exited (exit status: 0)");
     scratch.run("run --command ./absent", "1\n").fails(2, "could not be started: No such file");
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use rustix::process::{Signal, kill_process};
+use rustix::process::{Signal, getpriority_process, kill_process};
 
 use crate::support::*;
 
@@ -158,12 +158,30 @@ fn a_replay_that_hangs_holds_up_no_reply() {
     scratch.compile_unruly_program();
     let args = "--bins 100 --command ./unruly --set ratio.every_items=1";
     let mut daemon = scratch.start(&format!("{args} {PATIENT}"));
-    // Only the child for the replays is yet to start.
-    scratch.write("hang-at-start", "");
-    daemon.ask("50");
+    daemon.ask("37");
     daemon.await_log("hanging now");
     assert!(daemon.ask("40\n41").iter().all(|reply| reply["fallback"].is_null()));
     assert_eq!(daemon.children().len(), 2);
+}
+
+#[test]
+fn the_children_for_replays_and_shadows_start_at_load_and_take_their_threads_priority() {
+    let scratch = Scratch::new();
+    scratch.compile_unruly_program();
+    let args = "--bins 100 --command ./unruly --shadow ./unruly --set ratio.every_items=1";
+    let mut daemon = scratch.start(&format!("{args} {PATIENT}"));
+    let at_load = daemon.children();
+    scratch.write("fail-at-start", "");
+    for _ in 0..2 {
+        daemon.ask("50");
+        daemon.await_log("window ratio");
+    }
+    assert_eq!((at_load.len(), &daemon.children()), (3, &at_load));
+    let nice = |pid| getpriority_process(pid).unwrap();
+    let expected = [nice(None), nice(None).max(5), 19];
+    eventually(|| {
+        expected.iter().all(|&value| at_load.iter().any(|&pid| nice(Some(pid)) == value)).then_some(())
+    });
 }
 
 #[test]

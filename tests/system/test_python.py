@@ -1,6 +1,7 @@
 """Heuristics in Python: the module, the examples and the manual's code, through the real binary."""
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -189,9 +190,54 @@ def test_a_reload_swaps_an_edited_script_in_and_a_syntax_error_leaves_the_old_on
     daemon.await_log("SyntaxError")
     assert bin_for(5) == 2
 
-    # The replay's child would start from the broken file, so there is no window to report.
     daemon.process.communicate()
-    assert {line["scope"] for line in lines((tmp_path / "ratio.jsonl").read_text())} == {"history"}
+    assert {line["scope"] for line in lines((tmp_path / "ratio.jsonl").read_text())} == {"history", "window"}
+
+
+@pytest.mark.parametrize(
+    "edit", ["import stowd\nstowd.run(lambda item, bins: range(len(bins)))\n", "def priority(item, bins:\n"]
+)
+@pytest.mark.parametrize("crashes, windows", [(False, [1]), (True, [])])
+def test_a_window_never_describes_a_script_that_was_not_loaded(
+    dock, script, tmp_path, edit, crashes, windows
+):
+    source = "import stowd\nstowd.run(lambda item, bins: exit(1) if item == 13 else [0] * len(bins))"
+    daemon = dock(*script(source), "--bins", "100", "--ratio-log", "ratio.jsonl")
+    script(edit)
+    daemon.place(13 if crashes else 10, 10, 10)
+    if crashes:
+        daemon.await_log("mine.py has changed since it was loaded")
+    daemon.process.communicate()
+    logged = lines((tmp_path / "ratio.jsonl").read_text())
+    assert [line["value"] for line in logged if line["scope"] == "window"][-1:] == windows
+
+
+def test_check_shows_the_traceback_of_a_trial_item_and_asks_after_a_forgotten_run(script):
+    said = refusal(*script("import stowd\nstowd.run(lambda item, bins: 1 / 0)"))
+    assert "failed on a trial item" in said and 'mine.py", line 2' in said
+    said = refusal(*script("def priority(item, bins): return bins"))
+    assert "never answered hello" in said and "stowd.run?" in said
+
+
+def test_trial_items_have_weights_where_real_ones_do(script):
+    flags = script("import stowd\nstowd.run(lambda item, bins: [free / item.weight for free in bins])")
+    for limit in [["--max-weight", "0.5"], ["--bears-column", "bears"]]:
+        run(STOWD, "check", *flags, *WEIGHED.split(), *limit)
+
+
+@pytest.mark.parametrize("message", ['{"type":"hello","protocol":1}\n', '{"type":"hel'])
+def test_a_script_ends_quietly_when_the_daemon_has_gone(message):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as nobody:
+        done = subprocess.run(
+            [sys.executable, "-c", FIRST_FIT],
+            input=message.encode(),
+            stdout=nobody,
+            stderr=subprocess.PIPE,
+            env={"PYTHONPATH": ROOT / "plugins/python", "PYTHONDONTWRITEBYTECODE": "1"},
+        )
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_compare_experiment_and_a_shadow_agree_with_the_stock_heuristic(script, tmp_path):

@@ -10,7 +10,8 @@ use serde::Deserialize;
 use super::Launch;
 use super::channel::{Broken, Channel, LONGEST_ANSWER};
 use super::child_log::ChildLog;
-use super::keeper::Keeper;
+use super::edits::Edits;
+use super::keeper::{Ending, Keeper};
 use super::protocol::{Answer, Greeting, Message, VERSION};
 use crate::host::description::Description;
 use crate::text;
@@ -19,16 +20,28 @@ use crate::text;
 const TO_START: Duration = Duration::from_secs(10);
 /// How long to wait for the exit status of a child that has closed a pipe, while an item waits too.
 const TO_LEARN_ENDING: Duration = Duration::from_millis(50);
+/// How often a silent child is looked for, since a process that it started may keep its pipes open.
+const LOOK_EVERY: Duration = Duration::from_millis(50);
 /// How much of a bad answer a message shows.
 const QUOTED: usize = 100;
 const LONGEST_NAME: usize = 100;
+
+const NO_HELLO: &str = "never answered hello";
+pub const DIFFERS: &str = "describes itself differently since it was loaded; reload it";
 
 /// How to start a child, and how long it may take.
 #[derive(Clone)]
 pub struct Recipe {
     pub launch: Arc<Launch>,
+    pub edits: Arc<Edits>,
     pub log: ChildLog,
     pub timeout: Duration,
+}
+
+impl Recipe {
+    pub fn new(launch: Arc<Launch>, timeout: Duration) -> Self {
+        Self { edits: Arc::new(Edits::from_now(launch.files())), launch, log: ChildLog::new(), timeout }
+    }
 }
 
 /// Why a child is of no more use.
@@ -49,7 +62,8 @@ pub struct Child {
     channel: Channel,
     keeper: Keeper,
     timeout: Duration,
-    /// What it must say of itself, until it has.
+    has_greeted: bool,
+    /// What it must say of itself, unless it is the first.
     expected: Option<Arc<Description>>,
     /// Whether the open question is `decide`.
     is_deciding: bool,
@@ -59,32 +73,35 @@ pub struct Child {
 }
 
 impl Child {
-    /// Starts a program's first child, and waits for it to describe the heuristic.
-    pub fn first(recipe: &Recipe) -> Result<(Self, Description), String> {
+    /// Starts a child, and waits for it to describe the heuristic.
+    pub fn greeted(recipe: &Recipe) -> Result<(Self, Description), String> {
         let mut child = Self::start(recipe)?;
-        let allowed = child.allowance();
-        let greeting = match child.channel.answer(child.born + allowed, None) {
-            Ok(Some(line)) => read_greeting(line),
-            Ok(None) => Err(format!("did not answer hello within {}", format_duration(allowed))),
-            Err(broken) => Err(child.explain(broken, child.born + allowed)),
+        let greeting = loop {
+            if let Some(read) = child.read(None, None, read_greeting).transpose() {
+                break read;
+            }
         };
         match greeting {
-            Ok(description) => Ok((child, description)),
-            Err(why) => {
+            Ok(description) => Ok((Self { has_greeted: true, ..child }, description)),
+            Err(Breakdown { why, .. }) => {
                 child.keeper.kill();
                 // That also waits for the last of its standard error.
                 child.keeper.ending(Instant::now() + Duration::from_secs(1));
-                Err(why + &recipe.log.held())
+                let said = recipe.log.held();
+                let is_idle_script =
+                    said.is_empty() && why.starts_with(NO_HELLO) && recipe.launch.is_python();
+                Err(why + if is_idle_script { "; does the script call stowd.run?" } else { &said })
             }
         }
     }
 
     /// Starts a later child, whose description is checked on the way to its first answer.
     pub fn next(recipe: &Recipe, expected: Arc<Description>) -> Result<Self, String> {
+        recipe.edits.note_start();
         Ok(Self { expected: Some(expected), ..Self::start(recipe)? })
     }
 
-    fn start(Recipe { launch, log, timeout }: &Recipe) -> Result<Self, String> {
+    fn start(Recipe { launch, log, timeout, .. }: &Recipe) -> Result<Self, String> {
         let connect = || {
             let ((stdin, input), (output, stdout)) = (std::io::pipe()?, std::io::pipe()?);
             Ok((Channel::new(input, output)?, Keeper::start(launch.clone(), log.clone(), stdin, stdout)?))
@@ -93,7 +110,16 @@ impl Child {
             connect().map_err(|error: std::io::Error| format!("could not be started: {error}"))?;
         channel.push(Message::Hello { protocol: VERSION });
         let (timeout, born) = (*timeout, Instant::now());
-        Ok(Self { channel, keeper, timeout, expected: None, is_deciding: false, born, decisions: 0 })
+        Ok(Self {
+            channel,
+            keeper,
+            timeout,
+            has_greeted: false,
+            expected: None,
+            is_deciding: false,
+            born,
+            decisions: 0,
+        })
     }
 
     pub fn tell(&mut self, message: Message) {
@@ -109,6 +135,15 @@ impl Child {
         self.channel.progressed
     }
 
+    /// When it last read anything, or else greeted. After an answer, that is when it had the question.
+    pub fn progressed(&self) -> Instant {
+        self.channel.progressed
+    }
+
+    pub fn share_priority(&self) {
+        self.keeper.share_priority();
+    }
+
     /// How many messages it has yet to be sent.
     pub fn backlog(&self) -> usize {
         self.channel.queued()
@@ -121,33 +156,52 @@ impl Child {
         until: Option<Instant>,
         bell: Option<BorrowedFd<'_>>,
     ) -> Result<Option<Answer>, Breakdown> {
-        let (allowed, due) = (self.allowance(), self.due());
-        let line = match self.channel.answer(until.map_or(due, |until| until.min(due)), bell) {
-            Ok(Some(line)) => line,
-            Ok(None) => {
-                if Instant::now() < self.due() {
-                    return Ok(None);
-                }
-                let why = format!("gave no answer within {}", format_duration(allowed));
-                return Err(Breakdown { why, is_hang: true });
+        if !self.has_greeted {
+            let Some(description) = self.read(until, bell, read_greeting)? else { return Ok(None) };
+            if self.expected.as_deref() != Some(&description) {
+                return Err(DIFFERS.to_owned().into());
             }
-            Err(broken) => {
-                return Err(self.explain(broken, due.min(Instant::now() + TO_LEARN_ENDING)).into());
-            }
-        };
-        if let Some(expected) = self.expected.take() {
-            if read_greeting(line)? != *expected {
-                return Err("describes itself differently since it was loaded; reload it".to_owned().into());
-            }
-            self.channel.progressed = Instant::now();
+            (self.has_greeted, self.channel.progressed) = (true, Instant::now());
             return Ok(None);
         }
-        let answer: Answer = parse(line)?;
-        if self.is_deciding && answer.slot.is_none() && answer.error.is_none() {
-            return Err(format!("answered {}, which has no \"slot\"", quote(line)).into());
-        }
-        self.decisions += u64::from(self.is_deciding);
-        Ok(Some(answer))
+        let is_deciding = self.is_deciding;
+        let answer = self.read(until, bell, |line| read_answer(line, is_deciding))?;
+        self.decisions += u64::from(is_deciding && answer.is_some());
+        Ok(answer)
+    }
+
+    /// Its next line, as `understand` reads it. It waits as [`Self::answer`] does.
+    fn read<T>(
+        &mut self,
+        until: Option<Instant>,
+        bell: Option<BorrowedFd<'_>>,
+        understand: impl FnOnce(&[u8]) -> Result<T, String>,
+    ) -> Result<Option<T>, Breakdown> {
+        let by = self.due().min(Instant::now() + LOOK_EVERY);
+        let why = match self.channel.answer(until.map_or(by, |until| until.min(by)), bell) {
+            Ok(Some(line)) => return Ok(Some(understand(line)?)),
+            Ok(None) => match self.keeper.ending(Instant::now()) {
+                Some(ending) => self.explain_end(Some(ending)),
+                None if Instant::now() < self.due() => return Ok(None),
+                None => {
+                    let to = if self.has_greeted { "" } else { " to hello" };
+                    let why = format!("gave no answer{to} within {}", format_duration(self.allowance()));
+                    return Err(Breakdown { why, is_hang: true });
+                }
+            },
+            Err(Broken::Closed) => {
+                // No item waits for a child that is being loaded.
+                let is_loading = !self.has_greeted && self.expected.is_none();
+                let by =
+                    if is_loading { self.due() } else { self.due().min(Instant::now() + TO_LEARN_ENDING) };
+                self.explain_end(self.keeper.ending(by))
+            }
+            Err(Broken::Unasked(text)) => {
+                format!("wrote more than one line for each question: {}", quote(&text))
+            }
+            Err(Broken::TooLong) => format!("wrote a line of over {} MiB", LONGEST_ANSWER >> 20),
+        };
+        Err(why.into())
     }
 
     pub fn kill(self) {
@@ -156,22 +210,30 @@ impl Child {
 
     /// How long it may neither read nor answer while a question is open.
     fn allowance(&self) -> Duration {
-        if self.is_deciding && self.expected.is_none() { self.timeout } else { self.timeout.max(TO_START) }
+        if self.is_deciding && self.has_greeted { self.timeout } else { self.timeout.max(TO_START) }
     }
 
     fn due(&self) -> Instant {
         self.channel.progressed + self.allowance()
     }
 
-    fn explain(&self, broken: Broken, by: Instant) -> String {
-        match broken {
-            Broken::Closed => {
-                self.keeper.ending(by).unwrap_or_else(|| "closed its standard input or output".into())
-            }
-            Broken::Unasked(text) => format!("wrote more than one line for each question: {}", quote(&text)),
-            Broken::TooLong => format!("wrote a line of over {} MiB", LONGEST_ANSWER >> 20),
-        }
+    fn explain_end(&self, ending: Option<Ending>) -> String {
+        let what = match ending {
+            Some(Err(error)) => return format!("could not be started: {error}"),
+            Some(Ok(status)) if status.code().is_some() => format!("exited ({status})"),
+            Some(Ok(status)) => format!("crashed ({status})"),
+            None => "closed its standard input or output".into(),
+        };
+        if self.has_greeted { what } else { format!("{NO_HELLO}, but {what}") }
     }
+}
+
+fn read_answer(line: &[u8], is_decision: bool) -> Result<Answer, String> {
+    let answer: Answer = parse(line)?;
+    if is_decision && answer.slot.is_none() && answer.error.is_none() {
+        return Err(format!("answered {}, which has no \"slot\"", quote(line)));
+    }
+    Ok(answer)
 }
 
 fn read_greeting(line: &[u8]) -> Result<Description, String> {

@@ -17,8 +17,8 @@ const BURST: usize = 100;
 /// A longer line is cut into several.
 const LONGEST_LINE: u64 = 1000;
 
-/// Until the program has said its name, its last lines are held back. If it never does, they are the
-/// reason, and belong in the error that refuses it.
+/// Until the program has said its name, and throughout a trial, its last lines are held back. If it
+/// fails, they are the reason, and belong in the error that refuses it.
 #[derive(Clone)]
 pub struct ChildLog(Arc<Mutex<Lines>>);
 
@@ -38,13 +38,18 @@ impl ChildLog {
     pub fn relay(&self, stderr: impl Read) {
         let (mut stderr, mut line) = (BufReader::new(stderr), Vec::new());
         while (&mut stderr).take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|length| length > 0) {
-            self.write(format_args!("{}", text::printable(String::from_utf8_lossy(&line).trim_end())));
+            lock(&self.0)
+                .write(format_args!("{}", text::printable(String::from_utf8_lossy(&line).trim_end())));
             line.clear();
         }
     }
 
-    pub fn write(&self, line: Arguments<'_>) {
-        lock(&self.0).write(line);
+    /// Logs a line of stowd's own. None is held back, since an error then says the same.
+    pub fn note(&self, line: Arguments<'_>) {
+        let mut lines = lock(&self.0);
+        if lines.name.is_some() {
+            lines.write(line);
+        }
     }
 
     /// Logs the lines held back, and all that follow, under this name.

@@ -9,7 +9,9 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, getpriority_process, kill_process_group, setpriority_pgrp, waitid,
+};
 
 use super::child_log::ChildLog;
 use super::{Launch, lock};
@@ -17,20 +19,23 @@ use super::{Launch, lock};
 /// How long a child has to exit by itself once its input has ended.
 const GRACE: Duration = Duration::from_millis(250);
 
+/// How a child ended, or why it never started.
+pub type Ending = io::Result<ExitStatus>;
+
 /// The endings of the children that have been dismissed and may not be gone yet.
-static LEAVING: Mutex<Vec<Receiver<String>>> = Mutex::new(Vec::new());
+static LEAVING: Mutex<Vec<Receiver<Ending>>> = Mutex::new(Vec::new());
 
 enum Notice {
     Dismiss,
     Kill,
-    /// The child has exited, and all of its standard error is logged.
+    Renice(i32),
     Exited,
 }
 
 /// Dropping this dismisses the child.
 pub struct Keeper {
     notices: Sender<Notice>,
-    ending: Receiver<String>,
+    ending: Receiver<Ending>,
 }
 
 impl Keeper {
@@ -48,11 +53,7 @@ impl Keeper {
             let spawned = launch
                 .command()
                 .and_then(|mut command| command.stdin(input).stdout(output).stderr(Stdio::piped()).spawn());
-            let _ = report.send(match spawned.and_then(|child| keep(child, log, exited, &inbox)) {
-                Ok(status) if status.code().is_some() => format!("exited ({status})"),
-                Ok(status) => format!("crashed ({status})"),
-                Err(error) => format!("could not be started: {error}"),
-            });
+            let _ = report.send(spawned.and_then(|child| keep(child, log, exited, &inbox)));
         };
         std::thread::Builder::new().name("child".into()).spawn(work)?;
         Ok(Self { notices, ending })
@@ -62,8 +63,15 @@ impl Keeper {
         let _ = self.notices.send(Notice::Kill);
     }
 
+    /// Gives the child, and what it has started, the nice value of the calling thread.
+    pub fn share_priority(&self) {
+        if let Ok(nice) = getpriority_process(Some(rustix::thread::gettid())) {
+            let _ = self.notices.send(Notice::Renice(nice));
+        }
+    }
+
     /// How the child ended, if it does by then.
-    pub fn ending(&self, by: Instant) -> Option<String> {
+    pub fn ending(&self, by: Instant) -> Option<Ending> {
         self.ending.recv_deadline(by).ok()
     }
 }
@@ -72,7 +80,7 @@ impl Drop for Keeper {
     fn drop(&mut self) {
         let _ = self.notices.send(Notice::Dismiss);
         let mut leaving = lock(&LEAVING);
-        leaving.retain(|ending| ending.try_recv() == Err(TryRecvError::Empty));
+        leaving.retain(|ending| matches!(ending.try_recv(), Err(TryRecvError::Empty)));
         leaving.push(self.ending.clone());
     }
 }
@@ -84,36 +92,46 @@ pub fn wait_for_children() {
     leaving.iter().for_each(|ending| _ = ending.recv_deadline(deadline));
 }
 
-fn keep(
-    mut child: Child,
-    log: ChildLog,
-    exited: Sender<Notice>,
-    notices: &Receiver<Notice>,
-) -> io::Result<ExitStatus> {
+/// Returns once the child is reaped and its standard error is logged.
+fn keep(mut child: Child, log: ChildLog, exited: Sender<Notice>, notices: &Receiver<Notice>) -> Ending {
     let (pid, stderr) = (Pid::from_child(&child), child.stderr.take());
-    let relay = std::thread::Builder::new().name("child-log".into()).spawn(move || {
+    let (relaying, relayed) = crossbeam_channel::bounded::<()>(0);
+    let relay = move || {
         stderr.into_iter().for_each(|stderr| log.relay(stderr));
-        // Until it is reaped, no other process can have its number, so the kill below is safe.
-        let await_exit = || waitid(WaitId::Pid(pid), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
-        let _ = rustix::io::retry_on_intr(await_exit);
-        let _ = exited.send(Notice::Exited);
-    });
-    let has_exited = || {
-        let deadline = Instant::now() + GRACE;
-        std::iter::from_fn(|| notices.recv_deadline(deadline).ok()).any(|it| matches!(it, Notice::Exited))
+        drop(relaying);
     };
-    let is_gone = relay.is_ok()
-        && match notices.recv() {
-            Ok(Notice::Exited) => true,
-            Ok(Notice::Dismiss) => has_exited(),
-            Ok(Notice::Kill) | Err(_) => false,
-        };
+    // The end of a pipe is no sign of an exit, since a process that the child started may hold it.
+    let await_exit = move || {
+        // Until it is reaped, no other process can have its number, so the kill below is safe.
+        let wait = || waitid(WaitId::Pid(pid), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
+        let _ = rustix::io::retry_on_intr(wait);
+        let _ = exited.send(Notice::Exited);
+    };
+    let thread = |name: &str| std::thread::Builder::new().name(name.into());
+    let watched = thread("child-log").spawn(relay).and_then(|_| thread("child-exit").spawn(await_exit));
+    if watched.is_ok() {
+        await_end(pid, notices);
+    }
     let _ = kill_process_group(pid, Signal::KILL);
     // It may have left its group.
     let _ = child.kill();
-    if !is_gone {
-        has_exited();
-    }
+    let _ = relayed.recv_timeout(GRACE);
     let status = child.wait();
-    relay.and(status)
+    watched.and(status)
+}
+
+/// Returns once the child has exited or is to be killed.
+fn await_end(pid: Pid, notices: &Receiver<Notice>) {
+    for notice in notices {
+        match notice {
+            // Only a rise in priority can fail, and the child then keeps what it has.
+            Notice::Renice(nice) => _ = setpriority_pgrp(Some(pid), nice),
+            Notice::Dismiss => {
+                // Nothing but its exit can follow.
+                let _ = notices.recv_timeout(GRACE);
+                return;
+            }
+            Notice::Kill | Notice::Exited => return,
+        }
+    }
 }

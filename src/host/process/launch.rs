@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Command;
 
 use rustix::io::{Errno, FdFlags, fcntl_setfd};
@@ -31,6 +32,17 @@ impl Launch {
             (Self::Library(_, hash), Self::Library(_, other)) => hash == other,
             _ => false,
         }
+    }
+
+    /// Each word of a command as a path, since any may name the code that it runs.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let Self::Command(line) = self else { return Vec::new() };
+        let words = line.arguments().iter().map(String::as_str).chain([line.program()]);
+        words.map(|word| line.folder.join(word)).collect()
+    }
+
+    pub(super) fn is_python(&self) -> bool {
+        self.files().iter().any(|file| file.extension().is_some_and(|extension| extension == "py"))
     }
 
     /// The command, to be spawned while `self` lives. The kernel kills the child when the *thread*

@@ -63,6 +63,12 @@ impl LiveChild {
         lock(&self.0).wait(Some(until), Some(bell))
     }
 
+    /// First fit has placed the item that was waited for, so the wait counts against those behind it.
+    /// Only the core knows that of an illegal answer.
+    pub fn note_fallback(&self) {
+        lock(&self.0).note_fallback();
+    }
+
     /// No item is to wait beyond this moment.
     pub fn cut_off_at(&self, moment: Instant) {
         lock(&self.0).pace.iter_mut().for_each(|pace| pace.cutoff = Some(moment));

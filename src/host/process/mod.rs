@@ -18,12 +18,14 @@
 //! | `channel.rs`, `child_log.rs` | Its standard input and output; its standard error |
 //! | `child.rs` | What counts as a failure of one child |
 //! | `session.rs`, `pace.rs`, `restarts.rs` | One question after another; how long an item waits; when the next child starts |
+//! | `edits.rs` | Whether a later child has read an edited script |
 //! | `serve.rs` | The child's side, for a library |
 
 mod channel;
 mod child;
 mod child_log;
 mod command_line;
+mod edits;
 mod instance;
 mod keeper;
 #[allow(unsafe_code)]

@@ -1,7 +1,8 @@
 //! How long an item of the real dock may wait for the child.
 //!
 //! An item has the timeout. But one that is asked right after a failure, or after a new child's start,
-//! has most likely been queuing through that, so the time lost there is taken off.
+//! has most likely been queuing through that, so the time lost there is taken off. The time that a
+//! child takes over a good answer is never lost: the dock then simply goes at its pace.
 
 use std::time::{Duration, Instant};
 
@@ -14,7 +15,7 @@ pub struct Pace {
     /// No item waits beyond this, as the daemon is stopping.
     pub cutoff: Option<Instant>,
     paused_until: Option<Instant>,
-    /// How much time was lost in a row, and when that ended.
+    /// How much time was lost in a row, and when the last of it was noted.
     lost: Option<(Duration, Instant)>,
 }
 
@@ -29,9 +30,9 @@ impl Pace {
         self.cutoff.map_or(due, |cutoff| cutoff.min(due))
     }
 
-    /// The time since an item was asked has gone into a failure or a start.
-    pub fn lose_time(&mut self, asked: Instant) {
-        self.lost = Some((self.lost_before(asked) + asked.elapsed(), Instant::now()));
+    /// So much of the time since an item was asked has gone into a failure or a start.
+    pub fn lose_time(&mut self, asked: Instant, length: Duration) {
+        self.lost = Some((self.lost_before(asked) + length, Instant::now()));
     }
 
     /// First fit has been placing the items at once, so none has queued.
@@ -53,8 +54,12 @@ impl Pace {
         self.paused_until.take_if(|until| *until <= now);
     }
 
+    /// Time without a loss makes up for as much, so that small losses in a long feed never add up.
     fn lost_before(&self, asked: Instant) -> Duration {
-        self.lost.filter(|&(_, ended)| asked < ended + QUEUED_WITHIN).map_or(Duration::ZERO, |(lost, _)| lost)
+        let recent = self.lost.filter(|&(_, noted)| asked < noted + QUEUED_WITHIN);
+        recent.map_or(Duration::ZERO, |(lost, noted)| {
+            lost.saturating_sub(asked.saturating_duration_since(noted))
+        })
     }
 }
 
@@ -64,9 +69,9 @@ mod tests {
 
     #[test]
     fn only_an_item_that_has_queued_behind_lost_time_has_less() {
-        let (ended, second) = (Instant::now(), Duration::from_secs(1));
-        let pace = Pace { lost: Some((second, ended)), ..Pace::new() };
-        let allowed = |asked| pace.deadline(asked, 3 * second) - asked;
-        assert_eq!([allowed(ended), allowed(ended + second)], [2 * second, 3 * second]);
+        let (noted, ms) = (Instant::now(), Duration::from_millis);
+        let pace = Pace { lost: Some((ms(900), noted)), ..Pace::new() };
+        let allowed = |later| pace.deadline(noted + ms(later), ms(1000)) - (noted + ms(later));
+        assert_eq!([0, 50, 100].map(allowed), [100, 150, 1000].map(ms));
     }
 }

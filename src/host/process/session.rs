@@ -34,6 +34,8 @@ pub struct Session {
     next_instance: u64,
     first_living: u64,
     exchange: Exchange,
+    /// If the latest question got a decision, the moment from which its time has not been counted as lost.
+    decision_began: Option<Instant>,
     /// Only a live session has one.
     pub pace: Option<Pace>,
 }
@@ -56,8 +58,22 @@ enum Exchange {
 
 impl Session {
     pub fn new(recipe: Recipe, description: Arc<Description>, child: Option<Child>) -> Self {
-        let (restarts, exchange) = (Restarts::default(), Exchange::Idle);
-        Self { recipe, description, child, restarts, next_instance: 1, first_living: 1, exchange, pace: None }
+        Self {
+            recipe,
+            description,
+            child,
+            restarts: Restarts::default(),
+            next_instance: 1,
+            first_living: 1,
+            exchange: Exchange::Idle,
+            decision_began: None,
+            pace: None,
+        }
+    }
+
+    /// Gives its child the nice value of the calling thread, as one started from there would have.
+    pub fn share_priority(&self) {
+        self.child.iter().for_each(Child::share_priority);
     }
 
     pub fn has_given_up(&self) -> bool {
@@ -121,6 +137,7 @@ impl Session {
             }
             _ => self.stop_waiting(),
         }
+        self.decision_began = None;
         let is_over = self.pace.as_ref().and_then(|pace| pace.cutoff).is_some_and(|at| Instant::now() >= at);
         let may_ask = !is_over && !self.is_behind() && !self.has_lost(subject.0);
         let Some(child) = self.child.as_mut().filter(|_| may_ask) else { return false };
@@ -136,13 +153,20 @@ impl Session {
             let deadline = self.pace.as_ref().map(|pace| pace.deadline(since, self.recipe.timeout));
             match child.answer(until.into_iter().chain(deadline).min(), bell) {
                 Ok(Some(answer)) => {
-                    if child.decisions == 1 {
-                        self.pace.iter_mut().for_each(|pace| pace.lose_time(since));
+                    if answer.error.is_some() {
+                        self.lose_time(since, since.elapsed());
+                    } else if child.decisions == 1 {
+                        // Until it had the question, a new child was starting and taking over.
+                        let began = child.progressed();
+                        self.lose_time(since, began.saturating_duration_since(since));
+                        self.decision_began = Some(began);
+                    } else {
+                        self.decision_began = Some(since);
                     }
                     self.exchange = Exchange::Settled { subject, outcome: Ok(answer) };
                 }
                 Err(breakdown) => {
-                    self.pace.iter_mut().for_each(|pace| pace.lose_time(since));
+                    self.lose_time(since, since.elapsed());
                     self.exchange = Exchange::Settled { subject, outcome: Err(self.fail(breakdown)) };
                 }
                 Ok(None) if deadline.is_some_and(|due| Instant::now() >= due) => {
@@ -164,6 +188,13 @@ impl Session {
                 self.exchange = other;
                 Err(Failure::Unavailable)
             }
+        }
+    }
+
+    /// First fit has placed the latest item. If the child gave a decision, that was a failure after all.
+    pub fn note_fallback(&mut self) {
+        if let Some(began) = self.decision_began.take() {
+            self.lose_time(began, began.elapsed());
         }
     }
 
@@ -190,7 +221,11 @@ impl Session {
     /// Logs what the core will not hear of, or has nobody to tell.
     pub fn note(&self, news: &str) {
         let whose = if self.pace.is_some() { "its child" } else { "its child for imaginary bins" };
-        self.recipe.log.write(format_args!("{whose} {news}"));
+        self.recipe.log.note(format_args!("{whose} {news}"));
+    }
+
+    fn lose_time(&mut self, asked: Instant, length: Duration) {
+        self.pace.iter_mut().for_each(|pace| pace.lose_time(asked, length));
     }
 
     fn stop_waiting(&mut self) {
