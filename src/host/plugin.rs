@@ -185,11 +185,14 @@ impl Plugin {
         }
         if !self.supports(problem) {
             let unseen = text::list(problem.limits_in_force().filter(|&limit| !description.obeys(limit)));
-            return Err(PluginError(format!(
-                "{} does not support {unseen}: a heuristic obeys only the limits that it declares, and a \
-                 library built for stowd 0.1 cannot see any",
-                self.name()
-            )));
+            let hint = match description.limits.is_empty() {
+                true => {
+                    ": a heuristic obeys only the limits that it declares, and a library built for stowd 0.1 \
+                         cannot see any"
+                }
+                false => "",
+            };
+            return Err(PluginError(format!("{} does not support {unseen}{hint}", self.name())));
         }
         let mut setup = Setup::new(problem.clone());
         (setup.max_open, setup.ranked) = (max_open, ranked && setup.is_stacked());

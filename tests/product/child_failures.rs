@@ -291,7 +291,11 @@ fn a_program_is_refused_with_the_reason() {
         ("hello", "", "answered `hello`, which is no JSON object"),
         (r#"{"error":"no licence"}"#, "", "no licence"),
         (r#"{"protocol":1,"name":"a","supports":{"pack":["free"]}}"#, "", "a does not support pack"),
-        (r#"{"protocol":1,"name":"a","limits":["costs"]}"#, "--max-items 2", "a does not support max_items"),
+        (
+            r#"{"protocol":1,"name":"a","limits":["costs"]}"#,
+            "--max-items 2",
+            "a does not support max_items; these do",
+        ),
         (r#"{"protocol":1,"name":"a"}"#, "--param x=1", "unknown parameter"),
     ] {
         let mut check = scratch.command(&format!("check {flags} --command"));

@@ -89,7 +89,7 @@ fn a_released_plugin_is_refused_on_a_limit_that_it_cannot_see() {
             assert!(replies.iter().all(|reply| reply["fallback"].is_null()), "{audit:?}");
             audit.check(&replies);
         } else {
-            run("current.so").fails(2, "does not support max_weight:");
+            run("current.so").fails(2, "does not support max_weight; these do");
         }
     }
     // Weights that limit nothing are no reason.
