@@ -26,6 +26,7 @@ mod daemon;
 mod dry_run;
 mod engine;
 mod host;
+mod in_use;
 mod json;
 mod lab;
 mod ratio;

@@ -11,6 +11,8 @@ use anyhow::{Context, Result, bail, ensure};
 use rustix::io::Errno;
 use rustix::net::{self, AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 
+use crate::in_use;
+
 pub struct Listener {
     pub socket: UnixListener,
     /// Present if this process made it.
@@ -53,10 +55,12 @@ impl Listener {
         let address = SocketAddrUnix::new(path).context("a socket's path has at most 107 bytes")?;
         if let Ok(existing) = path.symlink_metadata() {
             ensure!(existing.file_type().is_socket(), "a file that is not a socket is there");
-            match net::connect(stream_socket(SocketFlags::NONBLOCK)?, &address) {
+            let connect = || net::connect(stream_socket(SocketFlags::NONBLOCK)?, &address);
+            let is_in_use = |outcome: &_| matches!(outcome, Ok(()) | Err(Errno::AGAIN | Errno::PROTOTYPE));
+            match in_use::retry(connect, is_in_use) {
                 Err(Errno::CONNREFUSED) => fs::remove_file(path).context("cannot remove the stale socket")?,
-                Ok(()) | Err(Errno::AGAIN | Errno::PROTOTYPE) => bail!("it is in use by a running process"),
-                Err(error) => return Err(error).context("cannot tell whether the socket there is in use"),
+                outcome if is_in_use(&outcome) => bail!("it is in use by a running process"),
+                outcome => outcome.context("cannot tell whether the socket there is in use")?,
             }
         }
         let socket = stream_socket(SocketFlags::empty())?;

@@ -27,6 +27,8 @@ mod systemd;
 mod terminal_output;
 mod watch;
 
+use std::io::{self, ErrorKind};
+use std::net::TcpListener;
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -43,7 +45,7 @@ use self::signals::Stopper;
 pub use self::systemd::{Activated, activated_sockets};
 use crate::config::Source;
 use crate::host::Catalog;
-use crate::{ratio, status, text};
+use crate::{in_use, ratio, status, text};
 
 /// Runs until the input ends or a signal stops it, and gives the summary unless it ends quietly.
 pub fn run(source: Source, feed: Option<&Path>, activated: Activated) -> Result<Option<String>> {
@@ -65,8 +67,12 @@ pub fn run(source: Source, feed: Option<&Path>, activated: Activated) -> Result<
     let control =
         Listener::either(activated.control, config.control.socket.as_deref(), config.control.socket_mode)?;
     stopper.will().sockets.extend(socket.iter().chain(&control).filter_map(|listener| listener.file.clone()));
-    let bind =
-        |address| std::net::TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"));
+    let bind = |address| {
+        let is_in_use =
+            |bound: &io::Result<_>| bound.as_ref().is_err_and(|it| it.kind() == ErrorKind::AddrInUse);
+        in_use::retry(|| TcpListener::bind(address), is_in_use)
+            .with_context(|| format!("cannot listen on {address}"))
+    };
     let http = config.control.http.map(bind).transpose()?;
     let log = ratio::LogFile::open(&config.ratio)?;
 
