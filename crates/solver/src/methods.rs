@@ -3,7 +3,9 @@
 use std::time::{Duration, Instant};
 
 use crate::exact::{MAX_FOR_SUBSETS, Rows, SHORT, Tree, branch_and_bound, by_subsets};
-use crate::heuristic::{Attempt, Balancing, Ejection, Filling, OneBinBetter, polish};
+use crate::heuristic::{
+    Attempt, Balancing, Ejection, Filling, GroupSearch, OneBinBetter, polish, search_groups,
+};
 use crate::incumbent::Incumbent;
 use crate::smoothing::{Ascent, Dive};
 use crate::turns::{Share, Task, TurnOutcome};
@@ -16,6 +18,8 @@ const MANY_TO_A_BIN: usize = 5;
 const TOO_MANY_FOR_COLUMNS: usize = 8;
 /// Beyond this length one bin more or less is too small a step.
 const MAX_FOR_ONE_BIN: usize = 50_000;
+/// Beyond this length, ejection saves bins faster in groups of them than in the whole list.
+const MIN_FOR_EJECTION_IN_GROUPS: usize = 4000;
 /// Up to this length, one bin at a time does as well as balancing them all.
 const MIN_FOR_BALANCING: usize = 100;
 /// Branch and price, helped by annealing, proves most lists that suit it before the others join in.
@@ -58,7 +62,14 @@ pub(crate) fn tasks<'a>(list: &'a Incumbent<'_>, seed: u64) -> Vec<Task<'a>> {
     }
     if suits_columns || count > MAX_FOR_ONE_BIN || rules.kinds.len() > 1 {
         let share = if many_to_a_bin && count <= MEDIUM { Share::Quarter } else { Share::Single };
-        tasks.push(Task::new(share, annealing(list, seed)).delayed(head_start.min(ANNEALING_AFTER)));
+        tasks.push(
+            Task::new(share, passes(list, GroupSearch::Annealing, seed))
+                .delayed(head_start.min(ANNEALING_AFTER)),
+        );
+    }
+    // With limits a list has no sweep to start from, and annealing finds few legal moves.
+    if rules.limited && count > MIN_FOR_EJECTION_IN_GROUPS {
+        tasks.push(Task::new(Share::Double, passes(list, GroupSearch::Ejection, !seed)));
     }
     let mut later = Vec::new();
     if (SHORT + 1..=MAX_FOR_ONE_BIN).contains(&count) {
@@ -78,13 +89,20 @@ pub(crate) fn tasks<'a>(list: &'a Incumbent<'_>, seed: u64) -> Vec<Task<'a>> {
     tasks.into_iter().map(|task| task.until(|| list.is_solved())).collect()
 }
 
-fn annealing<'a>(list: &'a Incumbent<'_>, seed: u64) -> impl FnMut() -> TurnOutcome + 'a {
+fn passes<'a>(list: &'a Incumbent<'_>, search: GroupSearch, seed: u64) -> impl FnMut() -> TurnOutcome + 'a {
     let (mut passes, mut last_gain) = (0, 0);
     move || {
         passes += 1;
         list.improve(|packing| {
             let before = packing.cost();
-            polish(list.rules, list.pieces, packing, (seed << 32) + passes as u64, &list.budget);
+            search_groups(
+                list.rules,
+                list.pieces,
+                packing,
+                search,
+                (seed << 32) + passes as u64,
+                &list.budget,
+            );
             last_gain = if packing.cost() < before { passes } else { last_gain };
         });
         let patience = 2 * last_gain + LEAST_POLISH_PATIENCE + POLISH_PATIENCE / list.pieces.len();

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use fastrand::Rng;
 use stowd_model::{Cost, Goal, Item, Limits, Order, Problem, Rank, Size, Weight};
 
 use crate::Outcome;
@@ -56,7 +57,8 @@ pub fn olist_parcels(data: &Path) -> Outcome<Vec<Item>> {
 
 /// So many stretches of this length, evenly spaced over the list.
 fn slices(items: &[Item], count: usize, length: usize) -> impl Iterator<Item = Vec<Item>> {
-    (0..count).map(move |number| items[number * (items.len() - length) / (count - 1)..][..length].to_vec())
+    (0..count)
+        .map(move |number| items[number * (items.len() - length) / (count - 1).max(1)..][..length].to_vec())
 }
 
 impl Setting {
@@ -115,6 +117,17 @@ pub fn long(data: &Path) -> Outcome {
 pub fn long_with_more_limits(data: &Path) -> Outcome {
     let parcels = olist_parcels(data)?;
     MORE_LIMITS.iter().try_for_each(|setting| bound(&setting.cases(&parcels, Order::Stack, 4, 2000)?))
+}
+
+/// Parcels drawn at random, far more than the local searches can take as a whole.
+pub fn very_long(data: &Path) -> Outcome {
+    let (parcels, weights, mut rng) = (olist_parcels(data)?, olist_weights(data)?, Rng::with_seed(1));
+    let mut draw = |items: &[Item]| Vec::from_iter((0..100_000).map(|_| items[rng.usize(..items.len())]));
+    let (parcels, weights) = (draw(&parcels), draw(&weights));
+    for (setting, order) in [(BALANCED, Order::Stack), (PRICED, Order::Stack), (PRICED, Order::Free)] {
+        bound(&setting.cases(&parcels, order, 1, 90_000)?)?;
+    }
+    Goal::ALL.iter().try_for_each(|&goal| bound(&lifting_cases(&weights, goal, 1, 1, 90_000)?))
 }
 
 /// Weights as sizes, in bins of 50 kg.

@@ -43,6 +43,7 @@ const PARTS: &[(&str, Part)] = &[
     ("lift-short", Part::Read(limits::lifting_short)),
     ("lift", Part::Read(limits::lifting)),
     ("dock-limits", Part::Read(limits::dock)),
+    ("long-limits", Part::Read(limits::very_long)),
     ("olist", Part::Read(long::olist)),
     ("tiny", Part::Generated(exact::tiny)),
     ("variable", Part::Generated(exact::variable)),

@@ -86,9 +86,13 @@ impl<'a, 'b, A: Attempt<'b>> Balancing<'a, 'b, A> {
 
     pub fn turn(&mut self) -> TurnOutcome {
         let Incumbent { rules, pieces, budget, .. } = self.incumbent;
-        let start = Phase::Annealing { next_review: FIRST_REVIEW };
+        let (start, is_new) = (Phase::Annealing { next_review: FIRST_REVIEW }, self.run.is_none());
         let (mut stacks, phase) =
             self.run.take().unwrap_or_else(|| (Levelling::new(rules, pieces, self.aim()), start));
+        // What the pieces bear may need more stacks to begin with than the best solution has bins.
+        if is_new && rules.limited && self.quench(&stacks).is_none() {
+            return TurnOutcome::Finished;
+        }
         if let Some(phase) = self.advance(&mut stacks, phase) {
             self.run = Some((stacks, phase));
             return TurnOutcome::Continues;

@@ -7,8 +7,9 @@
 //! Covering is the mirror image: the energy is in what a stack lacks to a threshold above the
 //! capacity, and further stacks without energy hold the pieces that are not used.
 //!
-//! With limits on weight and count, each resource adds such an energy. The stacks are then all to be
-//! of one kind, the most economical. It knows nothing of `max_lift`.
+//! With limits on weight and count, each resource adds such an energy. A stack could then stay too
+//! heavy for being low, so there is a second, steeper square that starts just below the capacity.
+//! All stacks are to be bins of one kind, the most economical. It knows nothing of `max_lift`.
 
 use std::array::from_fn;
 
@@ -24,9 +25,13 @@ use crate::rules::Rules;
 
 /// How far the threshold is from the capacity, as a share of it.
 const MARGIN: f64 = 0.3;
-/// A resource that is less scarce than the scarcest has less margin, by this times the difference.
-const MARGIN_GIVEN_UP: f64 = 1.0;
+/// A resource that needs fewer bins than the scarcest has that much less margin, down to this.
 const LEAST_MARGIN: f64 = 0.05;
+/// With several resources: the margin and the weight of the steeper square, and how many times hotter
+/// the search must be to move in spite of it.
+const STEEP_MARGIN: f64 = 0.02;
+const STEEP_WEIGHT: f64 = 30.0;
+const STEEP_HEAT: f64 = 12.0;
 /// The share of moves whose second stack is any, and not that of a neighbour.
 const FAR_MOVES: f64 = 0.15;
 /// The share of moves that start in the bin that is furthest past the capacity.
@@ -60,8 +65,7 @@ impl<'a> Levelling<'a> {
         let per_room: [f64; RESOURCES] = from_fn(|at| rules.full[at].map_or(0.0, |_| 1.0 / room[at] as f64));
         let needed: [f64; RESOURCES] = from_fn(|at| total[at] as f64 * per_room[at]);
         let most = needed.into_iter().fold(0.0, f64::max);
-        let margins =
-            needed.map(|needed| (MARGIN - MARGIN_GIVEN_UP * (1.0 - needed / most)).max(LEAST_MARGIN));
+        let margins = needed.map(|needed| (MARGIN - (1.0 - needed / most)).max(LEAST_MARGIN));
         let mut this = Self { stacks, bins, per_room, margins, segments: Vec::new() };
         this.put_heaviest_first();
         this
@@ -119,8 +123,8 @@ impl<'a> Levelling<'a> {
             if let Some(own) =
                 self.stacks.bin_of(piece).filter(|&own| own != other && own.min(other) < self.bins)
             {
-                match self.stacks.rules.limited {
-                    true => self.try_trade::<RESOURCES>(piece, [own, other], temperature, rng),
+                match self.stacks.rules.has_several_resources() {
+                    true => self.try_trade::<RESOURCES>(piece, [own, other], STEEP_HEAT * temperature, rng),
                     false => self.try_trade::<1>(piece, [own, other], temperature, rng),
                 }
             }
@@ -172,12 +176,14 @@ impl<'a> Levelling<'a> {
         let mut segments = std::mem::take(&mut self.segments);
         self.stacks.segments(pair, &mut segments);
         let counts = pair.map(|stack| f64::from(stack < self.bins));
-        let past: [[f64; N]; 2] =
-            pair.map(|stack| from_fn(|at| self.past_capacity(stack, at) + self.margins[at]));
+        let past: [[f64; N]; 2] = pair.map(|stack| from_fn(|at| self.past_capacity(stack, at)));
         // With this much moved from the first stack to the second, in shares of a bin towards its capacity.
         let energy = |moved: [f64; N]| -> f64 {
-            let of = |side: usize, past: f64| counts[side] * past.max(0.0).powi(2);
-            (0..N).map(|at| of(0, past[0][at] - moved[at]) + of(1, past[1][at] + moved[at])).sum()
+            let of = |side: usize, at: usize, past: f64| {
+                let steep = if N > 1 { STEEP_WEIGHT * (past + STEEP_MARGIN).max(0.0).powi(2) } else { 0.0 };
+                counts[side] * ((past + self.margins[at]).max(0.0).powi(2) + steep)
+            };
+            (0..N).map(|at| of(0, at, past[0][at] - moved[at]) + of(1, at, past[1][at] + moved[at])).sum()
         };
         let per_size = self.per_room[SIZE] * if self.stacks.rules.packs { 1.0 } else { -1.0 };
         let with = |moved: [f64; N], segments: &[Segment], at: usize| -> [f64; N] {

@@ -30,5 +30,5 @@ pub(crate) use ejection::Ejection;
 pub(crate) use filling::Filling;
 pub(crate) use first_fit::{FirstFit, first_fit, first_fit_in_time};
 pub(crate) use one_bin::{Attempt, OneBinBetter};
-pub(crate) use polish::polish;
+pub(crate) use polish::{GroupSearch, polish, search_groups};
 pub(crate) use sweep::{Policy, Sweep, sweep, sweep_in_time};

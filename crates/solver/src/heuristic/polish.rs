@@ -1,9 +1,12 @@
-//! One pass of annealing over a list of any length, a group of bins at a time.
+//! One pass of local search over a list of any length, a group of bins at a time.
 
 use fastrand::Rng;
 
 use super::annealing::anneal;
+use super::ejection::Ejection;
 use super::energy::{ByCost, BySize, Energy};
+use super::neighbours::Neighbours;
+use super::one_bin::Attempt;
 use super::stacks::Stacks;
 use crate::Budget;
 use crate::mix::Mix;
@@ -21,9 +24,31 @@ const TEMPERATURE_RANGE: f32 = 30.0;
 /// The share of the bins that successive passes take, and about the fewest pieces.
 const SAMPLE_SHARES: [f64; 4] = [0.02, 0.06, 0.2, 0.5];
 const LEAST_SAMPLE: f64 = 100.0;
+/// Ejection gives up on a group after this many steps without a gain.
+const EJECTION_PATIENCE: usize = 300;
+
+/// What is done to each group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GroupSearch {
+    Annealing,
+    /// For packing only.
+    Ejection,
+}
 
 /// Never makes the packing worse. Successive passes differ in which bins they take and how hot they run.
 pub(crate) fn polish(rules: &Rules, pieces: &Pieces, packing: &mut Packing, pass: u64, budget: &Budget) {
+    search_groups(rules, pieces, packing, GroupSearch::Annealing, pass, budget);
+}
+
+/// The same with either search.
+pub(crate) fn search_groups(
+    rules: &Rules,
+    pieces: &Pieces,
+    packing: &mut Packing,
+    search: GroupSearch,
+    pass: u64,
+    budget: &Budget,
+) {
     let mut rng = Rng::with_seed(pass);
     let contents = packing.contents();
     let by_cost = rules.limited.then(|| ByCost::new(rules, &Mix::of_list(rules, pieces)));
@@ -45,6 +70,7 @@ pub(crate) fn polish(rules: &Rules, pieces: &Pieces, packing: &mut Packing, pass
         let before = stacks.cost();
         let moves = MOVES * group.len().min(2 * GROUP);
         match &by_cost {
+            _ if search == GroupSearch::Ejection => eject(&mut stacks, &mut rng, budget),
             Some(energy) => anneal(&mut stacks, energy, moves, temperature, &mut rng, budget),
             None => anneal(&mut stacks, &BySize(rules), moves, temperature, &mut rng, budget),
         }
@@ -56,6 +82,18 @@ pub(crate) fn polish(rules: &Rules, pieces: &Pieces, packing: &mut Packing, pass
         }
     }
     packing.offer(rules, pieces, bin_of);
+}
+
+/// Saves one bin after another for as long as that is quick.
+fn eject(stacks: &mut Stacks, rng: &mut Rng, budget: &Budget) {
+    let Stacks { rules, pieces, .. } = *stacks;
+    let neighbours = Neighbours::wide(rules, pieces);
+    while let Some(packing) = Packing::check(rules, pieces, stacks.assignment()) {
+        let mut attempt = Ejection::start(rules, pieces, &packing.contents(), rng);
+        let mut steps = budget.during(1, 0..EJECTION_PATIENCE);
+        let Some(better) = steps.find_map(|_| attempt.step(&neighbours, rng).cloned()) else { return };
+        *stacks = better;
+    }
 }
 
 /// Takes bins until they have [`GROUP`] pieces. Returns the positions of those pieces, rising, and

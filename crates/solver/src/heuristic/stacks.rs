@@ -26,6 +26,7 @@ pub(crate) struct Run {
     pub levels: Range<usize>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Stacks<'a> {
     pub rules: &'a Rules,
     pub pieces: &'a Pieces,

@@ -121,6 +121,7 @@ impl<'a, 'b> Ascent<'a, 'b> {
     }
 }
 
+/// The relaxations of a list that are worth a first run.
 fn by_one_resource<'a>(&Incumbent { rules, pieces, .. }: &Incumbent<'a>) -> Vec<OneResource<'a>> {
     if !rules.has_several_resources() {
         return vec![(Cow::Borrowed(rules), Cow::Borrowed(pieces))];
