@@ -32,12 +32,39 @@ impl Lowest<u64> {
     pub fn surely_takes(&self, count: u64, rank: u64, max_lift: u32) -> bool {
         count <= max_lift.into() || rank <= self.0[(max_lift as usize).min(KEPT_RANKS - 1)]
     }
+}
 
-    /// Whether it takes the rank. `lower` counts its pieces of lower rank, and is seldom asked.
+/// The ranks in a bin that is being filled, as far as any `max_lift` of a list needs them.
+pub(crate) struct BinRanks {
+    count: u64,
+    lowest: Lowest<u64>,
+    /// Rising, up to `wanted` of them, which is none if `lowest` is enough.
+    more: Vec<u64>,
+    wanted: usize,
+}
+
+impl BinRanks {
     #[inline]
-    pub fn takes(&self, count: u64, rank: u64, max_lift: u32, lower: impl FnOnce() -> u64) -> bool {
-        self.surely_takes(count, rank, max_lift)
-            || max_lift as usize >= KEPT_RANKS && lower() <= max_lift.into()
+    pub fn new(pieces: &Pieces) -> Self {
+        let wanted = if pieces.deciding_ranks() > KEPT_RANKS { pieces.deciding_ranks() } else { 0 };
+        Self { count: 0, lowest: Lowest::EMPTY, more: Vec::new(), wanted }
+    }
+
+    /// Adds the piece at this position if its `max_lift` lets it in.
+    #[inline]
+    pub fn try_add(&mut self, pieces: &Pieces, at: usize) -> bool {
+        let (rank, max_lift) = (pieces[at].rank, pieces.extras(at).max_lift);
+        let is_taken = self.lowest.surely_takes(self.count, rank, max_lift)
+            || self.more.get(max_lift as usize).is_some_and(|&highest| rank <= highest);
+        if is_taken {
+            self.count += 1;
+            self.lowest.add(rank);
+            if self.wanted > 0 {
+                self.more.insert(self.more.partition_point(|&other| other <= rank), rank);
+                self.more.truncate(self.wanted);
+            }
+        }
+        is_taken
     }
 }
 
@@ -58,14 +85,8 @@ impl Rules {
     #[inline]
     pub fn allows_lifts_and_weights(&self, pieces: &Pieces, members: &[u32]) -> bool {
         if self.limits_lifts(pieces) {
-            let mut lowest = Lowest::EMPTY;
-            return members.iter().enumerate().all(|(level, &at)| {
-                let (rank, max_lift) = (pieces[at as usize].rank, pieces.extras(at as usize).max_lift);
-                let takes = lowest
-                    .takes(level as u64, rank, max_lift, || lower(pieces, &members[..level], rank) as u64);
-                lowest.add(rank);
-                takes
-            });
+            let mut ranks = BinRanks::new(pieces);
+            return members.iter().all(|&at| ranks.try_add(pieces, at as usize));
         }
         let carry = |bears: u64, &at: &u32| {
             let extras = pieces.extras(at as usize);
@@ -73,12 +94,6 @@ impl Rules {
         };
         !self.problem.has(Limit::Bears) || members.iter().try_fold(u64::MAX, carry).is_some()
     }
-}
-
-/// How many of these pieces have a lower rank.
-#[inline]
-pub(crate) fn lower(pieces: &[Piece], members: &[u32], rank: u64) -> usize {
-    members.iter().filter(|&&at| pieces[at as usize].rank < rank).count()
 }
 
 /// A list of up to 32 pieces, whose bins are sets of bits.

@@ -30,12 +30,18 @@ const ONE_KIND: [Setting; 4] = [
 ];
 pub const COUNTED: Setting =
     Setting { name: "180 cm, 25 kg, 11 items", kinds: &[(180.0, 25.0, Some(11), 1.0)], bears: None };
-pub const PRICED: Setting = Setting {
+const PRICED: Setting = Setting {
     name: "three kinds",
     kinds: &[(240.0, 42.0, Some(16), 30.0), (180.0, 22.0, Some(12), 21.0), (110.0, 20.0, Some(8), 16.0)],
     bears: None,
 };
-pub const BALANCED: Setting = ONE_KIND[0];
+/// PackingSolver's limit on items is the same for all bins.
+pub const PRICED_ALIKE: Setting = Setting {
+    name: "three kinds, 14 items",
+    kinds: &[(240.0, 42.0, Some(14), 30.0), (180.0, 22.0, Some(14), 21.0), (110.0, 20.0, Some(14), 16.0)],
+    bears: None,
+};
+const BALANCED: Setting = ONE_KIND[0];
 const MORE_LIMITS: [Setting; 3] =
     [COUNTED, PRICED, Setting { name: "three kinds, bears", bears: Some(4), ..PRICED }];
 

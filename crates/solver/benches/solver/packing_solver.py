@@ -4,8 +4,8 @@ The instance has `bins`, each with `length`, `max_weight`, `max_items` and `cost
 each a length and a weight. Prints one JSON object: the bounds on the total cost, the seconds that
 PackingSolver took, and those after which it had its best solution.
 
-Equal items are one type with copies. One limit on items for all bins is PackingSolver's own
-stackability; limits that differ are a resource of each bin. All else is left at its default.
+Equal items are one type with copies. `max_items` is the same for all bins, and is PackingSolver's
+stackability. All else is left at its default.
 """
 
 import json
@@ -20,31 +20,15 @@ import packingsolver.onedimensional as ps
 def build(bins: list[dict[str, int]], items: list[list[int]]) -> Any:
     builder = ps.InstanceBuilder()
     one_kind = len(bins) == 1
-    builder.set_objective(
-        ps.Objective.BinPacking if one_kind else ps.Objective.VariableSizedBinPacking
-    )
-    stackability = bins[0]["max_items"] if one_kind else None
-    item_types = [
-        builder.add_item_type(
-            length, weight=weight, maximum_stackability=stackability, copies=copies
-        )
-        for (length, weight), copies in Counter(map(tuple, items)).items()
-    ]
+    builder.set_objective(ps.Objective.BinPacking if one_kind else ps.Objective.VariableSizedBinPacking)
+    stackability = bins[0]["max_items"]
+    for (length, weight), copies in Counter(map(tuple, items)).items():
+        builder.add_item_type(length, weight=weight, maximum_stackability=stackability, copies=copies)
     for kind in bins:
-        bin_type = builder.add_bin_type(
+        builder.add_bin_type(
             kind["length"], cost=kind["cost"], maximum_weight=kind["max_weight"], copies=len(items)
         )
-        if not one_kind and kind["max_items"]:
-            count = builder.add_bin_type_resource(bin_type, kind["max_items"])
-            for item_type in item_types:
-                builder.add_resource_consumption(bin_type, count, item_type, [1.0])
     return builder.build()
-
-
-def keeps_the_counts(solution: Any, bins: list[dict[str, int]]) -> bool:
-    used = [solution.bin(at) for at in range(solution.number_of_different_bins())]
-    limits = [bins[each.bin_type_id]["max_items"] for each in used]
-    return all(not most or len(each.items) <= most for each, most in zip(used, limits, strict=True))
 
 
 def main() -> None:
@@ -65,8 +49,6 @@ def main() -> None:
     output = ps.optimize(instance, parameters)
     seconds = time.perf_counter() - start
     solution = output.solution
-    if not keeps_the_counts(solution, bins):
-        sys.exit("a bin has too many items")
     high = solution.cost() if solution.full() and solution.feasible() else None
     if len(bins) == 1:
         low = output.bin_packing_bound * bins[0]["cost"]

@@ -8,7 +8,7 @@ use stowd_model::{Limit, Order};
 
 use crate::Outcome;
 use crate::case::{Case, LIMIT};
-use crate::limits::{COUNTED, PRICED, olist_parcels};
+use crate::limits::{COUNTED, PRICED_ALIKE, olist_parcels};
 
 /// PackingSolver takes whole lengths, and these are whole in cm and in grams.
 const NANOS_A_GRAM: u64 = 1_000_000;
@@ -32,7 +32,7 @@ fn compare(data: &Path, length: usize) -> Outcome {
     }
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/solver/packing_solver.py");
     let parcels = olist_parcels(data)?;
-    for setting in [COUNTED, PRICED] {
+    for setting in [COUNTED, PRICED_ALIKE] {
         for case in setting.cases(&parcels, Order::Free, LISTS, length)? {
             let (bounds, seconds) = case.solve(LIMIT)?;
             let output = Command::new(&python)

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use stowd_model::{Goal, Item, Order};
+use stowd_model::{Cost, Goal, Item, Limits, Order, Problem};
 use stowd_solver::{Arrival, Budget, History, Tally};
 
 use crate::Outcome;
@@ -51,6 +51,18 @@ pub fn deadline() -> Outcome {
     let items = Vec::from_iter(large.into_iter().chain([5.0; 45_000]).map(|units| Item::new(size(units))));
     for &goal in Goal::ALL {
         let case = Case::new("tall", goal, Order::Stack, &[size(100_000.0)], items.clone())?;
+        println!("{}: solve {:.1}", case.name, 1e3 * (case.solve(Duration::from_millis(200))?.1 - 0.2));
+    }
+    let mut limits = Limits::default();
+    limits.costs = [10, 7].map(Cost::from_nanos).into();
+    for max_lift in [None, Some(1), Some(1000)] {
+        limits.max_lift = max_lift;
+        let problem =
+            Problem::with_limits(Goal::Pack, Order::Resort, [size(100_000.0), size(60_000.0)], &limits)?;
+        let items =
+            items.iter().map(|item| Item::new(size(item.size.to_f64() * (1.0 + 0.1 * rng.f64())))).collect();
+        let case =
+            Case { name: format!("tall with costs, max_lift {max_lift:?}"), problem, items, known: None };
         println!("{}: solve {:.1}", case.name, 1e3 * (case.solve(Duration::from_millis(200))?.1 - 0.2));
     }
     Ok(())

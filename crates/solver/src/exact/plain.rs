@@ -3,11 +3,9 @@
 
 use std::cmp::Reverse;
 
-use stowd_model::{Bin, Item};
-
 use crate::Budget;
 use crate::packing::Packing;
-use crate::pieces::Pieces;
+use crate::pieces::{Piece, Pieces};
 use crate::rules::{Cost, Rules};
 
 /// It is tried up to this length.
@@ -22,8 +20,8 @@ pub(crate) fn branch_and_bound(
     nodes: u64,
     budget: &Budget,
 ) -> bool {
-    let mut items: Vec<(usize, Item)> =
-        pieces.iter().map(|&piece| rules.without_lifts(piece).into()).enumerate().collect();
+    let mut items: Vec<(usize, Piece)> =
+        pieces.iter().map(|&piece| rules.without_lifts(piece)).enumerate().collect();
     if !rules.stacks {
         items.sort_by_key(|(_, item)| Reverse(item.size));
     }
@@ -37,20 +35,39 @@ pub(crate) fn branch_and_bound(
     complete && packing.cost() == search.cost
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct OpenBin {
+    capacity: u64,
+    load: u64,
+    top: u64,
+}
+
+impl OpenBin {
+    #[inline]
+    fn room(&self) -> u64 {
+        self.capacity.saturating_sub(self.load)
+    }
+
+    #[inline]
+    fn takes(&self, rules: &Rules, piece: Piece) -> bool {
+        piece.rank <= self.top && self.room() >= if rules.packs { piece.size } else { 1 }
+    }
+}
+
 struct BranchAndBound<'a> {
     rules: &'a Rules,
     budget: &'a Budget,
     nodes: u64,
     /// Known beforehand; reaching it ends the search.
     bound: Cost,
-    open: Vec<Bin>,
+    open: Vec<OpenBin>,
     bin_of: Vec<u32>,
     cost: Cost,
     best: Option<Vec<u32>>,
 }
 
 impl BranchAndBound<'_> {
-    fn branch(&mut self, rest: &[(usize, Item)]) -> Option<()> {
+    fn branch(&mut self, rest: &[(usize, Piece)]) -> Option<()> {
         self.nodes = self.nodes.checked_sub(1)?;
         if self.nodes % 128 == 127 && self.budget.is_spent() {
             return None;
@@ -64,15 +81,15 @@ impl BranchAndBound<'_> {
             (self.cost, self.best) = (least, Some(self.bin_of.clone()));
             return Some(());
         };
-        let (problem, used) = (&self.rules.problem, self.open.len());
-        for choice in 0..used + problem.bins().len() {
+        let (rules, used) = (self.rules, self.open.len());
+        for choice in 0..used + rules.bins.len() {
             if choice >= used {
-                self.open.push(Bin::empty(problem.bins()[choice - used]));
+                self.open.push(OpenBin { capacity: rules.bins[choice - used], load: 0, top: u64::MAX });
             }
             let at = choice.min(used);
             let before = self.open[at];
-            if problem.accepts(&before, item) && !self.open[..at].contains(&before) {
-                self.open[at].add(item);
+            if before.takes(rules, item) && !self.open[..at].contains(&before) {
+                self.open[at] = OpenBin { load: before.load + item.size, top: item.rank, ..before };
                 self.bin_of[position] = at as u32;
                 self.branch(rest)?;
                 self.open[at] = before;
@@ -83,25 +100,25 @@ impl BranchAndBound<'_> {
     }
 
     /// The bounds of sections 2.6 and 3.2.3, for any bin sizes and before rounding.
-    fn least_cost(&self, rest: &[(usize, Item)]) -> Cost {
-        let problem = &self.rules.problem;
-        let size = |(_, item): &(usize, Item)| Cost::from(item.size.nanos());
-        let counted = self.open.iter().filter(|bin| problem.counts(bin));
-        let counted: Cost = counted.map(|bin| Cost::from(bin.capacity.nanos())).sum();
+    fn least_cost(&self, rest: &[(usize, Piece)]) -> Cost {
+        let rules = self.rules;
+        let size = |(_, item): &(usize, Piece)| Cost::from(item.size);
+        let counted = self.open.iter().filter(|bin| rules.packs || bin.room() == 0);
+        let counted: Cost = counted.map(|bin| Cost::from(bin.capacity)).sum();
         let volume: Cost = rest.iter().map(size).sum();
-        let unfinished = self.open.iter().filter(|bin| !bin.is_complete());
+        let unfinished = self.open.iter().filter(|bin| bin.room() > 0);
         let within_reach = unfinished.map(|bin| {
-            let reach: Cost = rest.iter().filter(|(_, item)| problem.accepts(bin, *item)).map(size).sum();
-            (bin, Cost::from(bin.room().nanos()), reach)
+            let reach: Cost = rest.iter().filter(|(_, item)| bin.takes(rules, *item)).map(size).sum();
+            (bin, Cost::from(bin.room()), reach)
         });
         if self.rules.packs {
             let room: Cost = within_reach.map(|(_, room, reach)| room.min(reach)).sum();
             let homeless =
-                rest.iter().filter(|(_, item)| !self.open.iter().any(|bin| problem.accepts(bin, *item)));
+                rest.iter().filter(|(_, item)| !self.open.iter().any(|bin| bin.takes(rules, *item)));
             counted + homeless.map(size).sum::<Cost>().max(volume - room)
         } else {
             let coverable = within_reach.filter(|(_, room, reach)| reach >= room);
-            -(counted + volume + coverable.map(|(bin, ..)| Cost::from(bin.load.nanos())).sum::<Cost>())
+            -(counted + volume + coverable.map(|(bin, ..)| Cost::from(bin.load)).sum::<Cost>())
         }
     }
 }

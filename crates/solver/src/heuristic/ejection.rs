@@ -25,6 +25,8 @@ use crate::rules::Rules;
 const CANDIDATES: usize = 32;
 /// A piece's penalty starts at 1, and this much more for each bin that it would fill.
 const SIZE_PENALTY: f32 = 50.0;
+/// A bin that starts with too much gives up pieces from among this many at its top.
+const MAX_CONSIDERED: usize = 256;
 /// Random exchanges tried after each ejection.
 const EXCHANGES: usize = 32;
 
@@ -109,7 +111,9 @@ impl<'a> Ejection<'a> {
         let penalties: Vec<f32> = (0..pieces.len()).map(|at| 1.0 + SIZE_PENALTY * share(at)).collect();
         for (bin, &room) in rooms.iter().enumerate() {
             while !stacks.whole_load(bin).fits(room) {
-                let (members, excess) = (stacks.members(bin).iter().copied(), stacks.whole_load(bin) - room);
+                let members = stacks.members(bin);
+                let members = members[members.len().saturating_sub(MAX_CONSIDERED)..].iter().copied();
+                let excess = stacks.whole_load(bin) - room;
                 let ejected = best_to_eject(
                     members,
                     excess,

@@ -7,11 +7,13 @@ use stowd_model::Limit;
 
 use super::stacks::Stacks;
 use crate::load::Load;
-use crate::stacking::lower;
+use crate::stacking::BinRanks;
 
 /// A bin is no candidate if more pieces than this would have to leave only to make room. With limits
 /// it is twice as many.
 pub(super) const MAX_EJECTED_FOR_ROOM: usize = 6;
+/// Nor is it one if this many would have to leave for the order.
+const MAX_OUT_OF_ORDER: usize = 64;
 
 impl Stacks<'_> {
     /// Lists in `leaving` what must leave a bin for a piece that is not in it to keep to the order and
@@ -39,15 +41,14 @@ impl Stacks<'_> {
         }
         leaving.truncate(surplus);
         let mut penalty: f32 = leaving.iter().map(|&at| penalty_of(at)).sum();
+        (penalty < limit).then_some(())?;
         // It is itself lifted for every later piece of higher rank.
-        for (level, &later) in members.iter().enumerate().skip(level) {
-            (penalty < limit).then_some(())?;
-            let (its_rank, max_lift) =
-                (pieces[later as usize].rank, pieces.extras(later as usize).max_lift as usize);
-            if its_rank > rank
-                && level >= max_lift
-                && lower(pieces, &members[..level], its_rank) - lower(pieces, leaving, its_rank) >= max_lift
-            {
+        if members[level..].iter().any(|&later| pieces[later as usize].rank > rank) {
+            leaving.sort_unstable();
+            let mut ranks = BinRanks::new(pieces);
+            let staying = members[..level].iter().filter(|at| leaving.binary_search(at).is_err());
+            staying.chain([&(piece as u32)]).for_each(|&at| _ = ranks.try_add(pieces, at as usize));
+            for &later in members[level..].iter().filter(|&&later| !ranks.try_add(pieces, later as usize)) {
                 leaving.push(later);
                 penalty += penalty_of(later);
             }
@@ -68,6 +69,7 @@ impl Stacks<'_> {
         let (pieces, penalty_of) = (self.pieces, |at: u32| penalties[at as usize]);
         pieces.load(piece).fits(room).then_some(())?;
         let mut penalty = self.list_out_of_order((piece, bin), penalty_of, limit, leaving)?;
+        (leaving.len() <= MAX_OUT_OF_ORDER).then_some(())?;
         let mut load = self.whole_load(bin) + pieces.load(piece) - pieces.load_of(leaving);
         let mut may_crush = self.rules.problem.has(Limit::Bears);
         for _ in 0..2 * MAX_EJECTED_FOR_ROOM {

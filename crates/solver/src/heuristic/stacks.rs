@@ -143,7 +143,11 @@ impl<'a> Stacks<'a> {
         self.stacks[bin].members.remove(level);
         self.stacks[bin].load -= self.pieces[piece].size;
         self.bin_of[piece] = LOOSE;
-        self.reweigh(bin);
+        match self.stacks[bin].weight {
+            // The sum has saturated.
+            u64::MAX => self.reweigh(bin),
+            weight => self.stacks[bin].weight = weight - self.pieces.extras(piece).weight,
+        }
     }
 
     /// Puts a loose piece into a bin; false if the rule refuses that.
@@ -208,7 +212,7 @@ impl<'a> Stacks<'a> {
 
     #[inline]
     fn reweigh(&mut self, bin: usize) {
-        if self.has_limits {
+        if self.rules.limited {
             self.stacks[bin].weight = self.pieces.load_of(self.members(bin)).weight;
         }
     }

@@ -15,7 +15,7 @@ use crate::pieces::{Pieces, levels};
 /// The most states times rows.
 const MAX_ENTRIES: usize = 1 << 19;
 /// With more lifting than this there would be too few classes to say anything.
-const MAX_LIFT: u32 = 4;
+pub(super) const MAX_LIFT: u32 = 4;
 /// When covering, the steps in which a largest bin is measured.
 const SIZE_STEPS: u128 = 1 << 20;
 

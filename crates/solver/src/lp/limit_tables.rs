@@ -6,13 +6,13 @@
 //! their entries is still no less than what a bin can gain.
 
 use super::Model;
-use super::lifting::LiftTable;
+use super::lifting::{LiftTable, MAX_LIFT};
 use super::table::Table;
 use crate::Budget;
 use crate::load::{COUNT, Load, WEIGHT};
 use crate::mix::Mix;
-use crate::pieces::Pieces;
-use crate::stacking::Lowest;
+use crate::pieces::{Extras, Pieces};
+use crate::stacking::{KEPT_RANKS, Lowest};
 
 #[derive(Debug)]
 pub(super) struct LimitTables {
@@ -89,15 +89,16 @@ impl LimitTables {
     #[inline]
     pub fn most_copies(&self, bin: &LimitState, pattern: &[(usize, u64)], row: usize, stock: u64) -> u64 {
         let (piece, extras) = self.rows.at(row);
-        let lower = || {
+        let lifted = || {
             pattern
                 .iter()
                 .filter(|&&(other, _)| self.rows[other].rank < piece.rank)
                 .map(|&(_, copies)| copies)
-                .sum()
+                .sum::<u64>()
         };
-        if extras.weight > bin.room.weight || !bin.ranks.takes(bin.count, piece.rank, extras.max_lift, lower)
-        {
+        let is_in_order = bin.ranks.surely_takes(bin.count, piece.rank, extras.max_lift)
+            || extras.max_lift as usize >= KEPT_RANKS && lifted() <= extras.max_lift.into();
+        if extras.weight > bin.room.weight || !is_in_order {
             return 0;
         }
         let stock = stock.min(bin.room.count);
@@ -113,8 +114,10 @@ impl LimitTables {
     #[inline]
     pub fn put(&self, mut bin: LimitState, row: usize, copies: u64) -> LimitState {
         let (piece, extras) = self.rows.at(row);
-        for _ in 0..copies {
-            bin.room.weight = extras.bears_after(bin.room.weight);
+        let on_the_first = Extras { weight: extras.weight.saturating_mul(copies - 1), ..Extras::NONE };
+        bin.room.weight = on_the_first.bears_after(extras.bears_after(bin.room.weight));
+        // More copies than there are ranks in a state change nothing in it.
+        for _ in 0..copies.min(KEPT_RANKS.max(MAX_LIFT as usize + 1) as u64) {
             bin.ranks.add(piece.rank);
             bin.lift_state = self.by_lifts.as_ref().map_or(0, |table| table.next(bin.lift_state, row));
         }

@@ -86,7 +86,7 @@ pub(super) fn docks(seed: u64, count: usize) -> impl Iterator<Item = (Sample, Ve
 }
 
 /// The bounds, once the bins are found legal and worth what is claimed.
-fn solved(problem: &Problem, arrivals: &[Arrival], budget: &crate::Budget) -> Bounds {
+pub(super) fn solved(problem: &Problem, arrivals: &[Arrival], budget: &crate::Budget) -> Bounds {
     let solutions = solve_lanes(problem, arrivals, budget);
     let (items, limits) =
         (with_lifts(arrivals), Vec::from_iter(arrivals.iter().map(|arrival| arrival.max_open)));

@@ -2,17 +2,19 @@
 
 use std::collections::HashSet;
 use std::num::NonZeroU32;
+use std::time::Duration;
 
 use fastrand::Rng;
 use stowd_model::{Cost, Goal, Item, Limit, Limits, Order, Problem, Rank, Size, TrialBin, Weight};
 use stowd_sdk::Setup;
 
+use super::dock::solved;
 use super::samples::combinations;
 use super::solving::audited;
 use super::{Sample, endless, enumerate, item, limited_samples, pieces_of, spent};
 use crate::heuristic::first_fit;
 use crate::rules::Rules;
-use crate::{Arrival, Bounds, History, Tally, solve, solve_lanes};
+use crate::{Arrival, Bounds, Budget, History, Tally, solve, solve_lanes};
 
 fn packing(order: Order, bins: &[u64], set: impl FnOnce(&mut Limits)) -> Problem {
     let mut limits = Limits::default();
@@ -95,6 +97,28 @@ fn first_fit_places_as_a_scan_of_the_open_bins_does() {
         let scanned: Vec<u32> = arrivals.iter().map(&mut scan).collect();
         let placed = first_fit(&rules, &pieces_of(&rules, &arrivals), std::iter::repeat(max_open));
         assert_eq!(placed, scanned, "{max_open:?} {:?} {arrivals:?}", rules.problem);
+    }
+}
+
+/// How far the methods get depends on the machine. What is asserted does not.
+#[test]
+fn longer_lists_are_solved_legally_over_every_combination() {
+    let mut rng = Rng::with_seed(93);
+    for Sample { rules, arrivals, optimum, .. } in limited_samples(93, 88) {
+        let (problem, copies) = (&rules.problem, [3, 15, 70, 700][rng.usize(..4)]);
+        let mut arrivals =
+            Vec::from_iter(arrivals.into_iter().filter(|arrival| problem.admits(arrival.item)))
+                .repeat(copies);
+        let budget = || Budget::new(Duration::from_millis(15));
+        let Bounds { low, high } =
+            audited(problem, &arrivals, &solve_lanes(problem, &arrivals, &budget()).unlimited);
+        let copy_by_copy = optimum.unsigned_abs() * copies as u128;
+        assert!(
+            low <= high && if rules.packs { low <= copy_by_copy } else { high >= copy_by_copy },
+            "{problem:?}"
+        );
+        arrivals.iter_mut().for_each(|arrival| arrival.max_open = NonZeroU32::new(3));
+        solved(problem, &arrivals, &budget());
     }
 }
 
