@@ -20,6 +20,8 @@ mod harmonic;
 mod next_fit;
 #[path = "../../plugins/size-class/src/heuristic.rs"]
 mod size_class;
+#[path = "../../plugins/sum-of-squares/src/heuristic.rs"]
+mod sum_of_squares;
 #[path = "../../plugins/two-thirds/src/heuristic.rs"]
 mod two_thirds;
 #[path = "../../plugins/woeginger-zhang/src/heuristic.rs"]
@@ -33,6 +35,7 @@ pub(super) static LIBRARIES: LazyLock<Vec<Arc<Library>>> = LazyLock::new(|| {
         Library::builtin::<harmonic::Harmonic>(),
         Library::builtin::<next_fit::NextFit>(),
         Library::builtin::<size_class::SizeClass>(),
+        Library::builtin::<sum_of_squares::SumOfSquares>(),
         Library::builtin::<two_thirds::TwoThirds>(),
         Library::builtin::<woeginger_zhang::WoegingerZhang>(),
     ]

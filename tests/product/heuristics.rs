@@ -27,6 +27,19 @@ fn every_heuristic_is_legal_on_all_it_supports_and_refused_elsewhere() {
 }
 
 #[test]
+fn sum_of_squares_opens_a_bin_rather_than_give_two_the_same_room() {
+    let bins = |flags: &str, feed: &str| {
+        let run = format!("run --no-ratio --order free --heuristic sum-of-squares {flags}");
+        column(&Scratch::new().run(&run, feed).lines(), "bin")
+    };
+    // In bin 4, the 3 would leave a fourth room of 1. Without a free position it must go there.
+    let feed = "9\n9\n9\n6\n3\n4\n";
+    assert_eq!(bins("--bins 10", feed), json!([1, 2, 3, 4, 5, 4]));
+    assert_eq!(bins("--bins 10 --max-open 4", feed), json!([1, 2, 3, 4, 4, 5]));
+    assert_eq!(bins("--bins 0.00001", &feed.replace('\n', "e-6\n")), json!([1, 2, 3, 4, 5, 4]));
+}
+
+#[test]
 fn a_lone_binary_has_the_stock_heuristics_and_prefers_libraries() {
     let scratch = Scratch::new();
     for dir in ["bin", "lib/stowd", "mine"] {
