@@ -40,6 +40,10 @@ impl Dice {
         mean + deviation * (2.0 * self.exponential()).sqrt() * self.between(0.0, std::f64::consts::TAU).cos()
     }
 
+    fn weibull(&mut self, shape: f64, scale: f64) -> f64 {
+        (scale * self.exponential().powf(1.0 / shape)).round()
+    }
+
     fn one_of(&mut self, sizes: &[f64]) -> f64 {
         sizes[self.0.random_range(0..sizes.len())]
     }
@@ -84,7 +88,7 @@ impl Mix {
     }
 }
 
-/// The steady mixes on which the heuristic's constants are chosen, beside the reference sets.
+/// Steady mixes on which the heuristic's constants are chosen, as they are on [`PARCEL_GRAMS`].
 pub const DEVELOPMENT: [Mix; 10] = [
     Mix::new("uniform (0, 1]", &[1.0], |dice, _| dice.between(0.0, 1.0)),
     Mix::new("uniform 0.1 to 0.5", &[1.0], |dice, _| dice.between(0.1, 0.5)),
@@ -117,6 +121,24 @@ pub const HELD_OUT: [Mix; 8] = [
         .ranked(|dice, size| size * dice.normal(0.0, 0.4).exp()),
 ];
 
+/// Weights with a long tail, about 22 to a bin, which makes for tall stacks.
+pub const PARCEL_GRAMS: Mix = Mix::new("parcel weights", &[50_000.0], |dice, _| {
+    let grams = 50.0 * (dice.normal(6.8, 1.45).exp() / 50.0).ceil();
+    if grams <= 30_000.0 { grams } else { 0.0 }
+});
+
+/// Whole sizes of other shapes and scales than any that a constant was chosen on.
+pub const WEIBULL: [Mix; 8] = [
+    Mix::new("1.8, 20, 80", &[80.0], |dice, _| dice.weibull(1.8, 20.0)),
+    Mix::new("2.2, 38, 100", &[100.0], |dice, _| dice.weibull(2.2, 38.0)),
+    Mix::new("3.5, 42, 100", &[100.0], |dice, _| dice.weibull(3.5, 42.0)),
+    Mix::new("6, 44, 100", &[100.0], |dice, _| dice.weibull(6.0, 44.0)),
+    Mix::new("2.8, 50, 120", &[120.0], |dice, _| dice.weibull(2.8, 50.0)),
+    Mix::new("4, 50, 160", &[160.0], |dice, _| dice.weibull(4.0, 50.0)),
+    Mix::new("2.5, 85, 200", &[200.0], |dice, _| dice.weibull(2.5, 85.0)),
+    Mix::new("3.2, 110, 250", &[250.0], |dice, _| dice.weibull(3.2, 110.0)),
+];
+
 /// Mixes that change along the feed.
 pub const DRIFTING: [Mix; 8] =
     [
@@ -143,6 +165,15 @@ impl Feed {
 
     pub fn with_max_lift(mut self, max_lift: u32) -> Self {
         self.limits.max_lift = Some(max_lift);
+        self
+    }
+
+    /// The same items at a part of their size.
+    pub fn scaled(mut self, factor: f64) -> Self {
+        for item in &mut self.items {
+            let rank = item.is_ranked().then_some(item.rank);
+            *item = Item::with_rank(size(item.size.to_f64() * factor), rank);
+        }
         self
     }
 

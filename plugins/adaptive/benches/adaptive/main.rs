@@ -1,9 +1,9 @@
 //! Measures `adaptive` beside first fit, through the engine, and prints Markdown tables.
 //!
-//! `cargo bench -p stowd-adaptive -- [DATA] [development] [held-out] [limits] [safety] [time]`
+//! `cargo bench -p stowd-adaptive -- [DATA] [PART]...`
 //!
-//! DATA is a folder with `or3/`, `weibull5k/` and `olist_products_dataset.csv`. With no part
-//! named, all run. `DRAW=N` in the environment draws the safety feeds from other seeds.
+//! DATA is the folder of `docs/data.md`. With neither DATA nor a part, all of [`PARTS`] run.
+//! `DRAW=N` in the environment draws the safety feeds from other seeds.
 
 mod feeds;
 mod limited;
@@ -13,13 +13,17 @@ mod timing;
 
 use std::path::Path;
 
-use self::feeds::{DEVELOPMENT, DRIFTING, Feed, HELD_OUT, Mix};
-use self::limited::LIMITED;
-use self::mode::MODES;
+use stowd::{Goal, Order};
 
-const PARTS: [(&str, fn()); 5] = [
+use self::feeds::{DEVELOPMENT, DRIFTING, Feed, HELD_OUT, Mix, PARCEL_GRAMS, WEIBULL};
+use self::limited::LIMITED;
+use self::mode::{MODES, Mode};
+
+const PARTS: [(&str, fn()); 7] = [
     ("development", || gains("Development mixes", &DEVELOPMENT)),
     ("held-out", || gains("Held-out mixes", &HELD_OUT)),
+    ("weibull", weibull),
+    ("warm", warm),
     ("limits", limits),
     ("safety", safety),
     ("time", timing::report),
@@ -31,11 +35,11 @@ fn main() -> anyhow::Result<()> {
         arguments.partition(|word| PARTS.iter().any(|part| part.0 == word));
     // Cargo runs a benchmark in its package's folder, and a relative path is meant from the workspace's.
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    for folder in folders {
+    for folder in &folders {
         reference::report(&workspace.join(folder))?;
     }
     for (name, run) in PARTS {
-        if parts.is_empty() || parts.iter().any(|part| part == name) {
+        if parts.is_empty() && folders.is_empty() || parts.iter().any(|part| part == name) {
             run();
         }
     }
@@ -67,6 +71,44 @@ fn gains(title: &str, mixes: &[Mix]) {
     }
 }
 
+fn weibull() {
+    let columns = ["Shape, scale, bin size", "Volume", "`best-fit`", "`sum-of-squares`", "`adaptive`"];
+    header("Weibull sizes, pack, free: bins in all, 5 feeds of 5,000", &columns);
+    for mix in WEIBULL {
+        let feeds = [101, 102, 103, 104, 105].map(|seed| mix.feed(5000, seed));
+        let volume: f64 = feeds.iter().map(|feed| volume(feed).ceil()).sum();
+        let totals = ["best-fit", "sum-of-squares", "adaptive"].map(|heuristic| {
+            let values = feeds.iter().map(|feed| Mode(Goal::Pack, Order::Free, 0).value(heuristic, feed));
+            values.sum::<f64>().to_string()
+        });
+        println!("| {} | {volume} | {} |", mix.name, totals.join(" | "));
+    }
+}
+
+fn warm() {
+    let columns =
+        ["Goal", "Items", "Cold", "After the same mix", "After sizes 10% smaller", "After 40% smaller"];
+    header("A shift after one of 4,096 items: percent off the volume, over the held-out mixes", &columns);
+    for &goal in Goal::ALL {
+        for (length, seeds) in [(50, 4), (200, 2), (1000, 1)] {
+            let cells = [None, Some(1.0), Some(0.9), Some(0.6)].map(|scale| {
+                let (mut off, mut total) = (0.0, 0.0);
+                for (mix, seed) in HELD_OUT.iter().flat_map(|mix| (0..seeds).map(move |seed| (mix, seed))) {
+                    let earlier =
+                        scale.map(|scale| mix.feed(4096, 1000 + seed).scaled(scale)).unwrap_or_default();
+                    let feed = mix.feed(length, seed);
+                    for mode in MODES.into_iter().filter(|mode| mode.0 == goal) {
+                        off += mode.lead(volume(&feed), mode.value_after(&earlier.items, &feed));
+                        total += volume(&feed);
+                    }
+                }
+                format!("{:.1}", 100.0 * off / total)
+            });
+            println!("| {goal} | {length} | {} |", cells.join(" | "));
+        }
+    }
+}
+
 fn limits() {
     header(
         "Limits: value, first fit / adaptive, 3 feeds of 3,000",
@@ -82,14 +124,18 @@ fn limits() {
     }
 }
 
-/// So many feeds of each length from each mix.
-fn draw(mixes: &[Mix], lengths: &[(usize, u64)]) -> Vec<Feed> {
+/// A length and a seed for so many feeds of each length.
+fn seeds(lengths: &[(usize, u64)]) -> impl Iterator<Item = (usize, u64)> {
     let draw: u16 = std::env::var("DRAW").map_or(0, |text| text.parse().expect("a whole number in DRAW"));
     let first = u64::from(draw) << 40;
-    let of = |mix: &Mix, (length, feeds): (usize, u64)| {
-        (0..feeds).map(|seed| mix.feed(length, first + 1_000_000 * length as u64 + seed)).collect::<Vec<_>>()
-    };
-    mixes.iter().flat_map(|mix| lengths.iter().flat_map(move |&length| of(mix, length))).collect()
+    lengths.iter().flat_map(move |&(length, feeds)| {
+        (0..feeds).map(move |seed| (length, first + 1_000_000 * length as u64 + seed))
+    })
+}
+
+/// So many feeds of each length from each mix.
+fn draw(mixes: &[Mix], lengths: &[(usize, u64)]) -> Vec<Feed> {
+    mixes.iter().flat_map(|mix| seeds(lengths).map(|(length, seed)| mix.feed(length, seed))).collect()
 }
 
 fn safety() {
@@ -109,17 +155,33 @@ fn safety() {
     ];
     header("Safety: runs more than 2% and 2 bins behind first fit", &["Feeds", "Runs", "Behind", "Worst"]);
     for (name, feeds) in families {
-        let runs = feeds.iter().flat_map(|feed| MODES.map(|mode| (feed, mode)));
-        let behind: Vec<_> =
-            runs.filter_map(|(feed, mode)| Some((mode.shortfall(feed)?, feed, mode))).collect();
-        let worst = behind.iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(bins, feed, mode)| {
-            format!("{bins:.1} bins: {}, {} items; {mode}", feed.name, feed.items.len())
-        });
-        println!(
-            "| {name} | {} | {} | {} |",
-            feeds.len() * MODES.len(),
-            behind.len(),
-            worst.unwrap_or_default()
-        );
+        safety_row(name, feeds.iter().flat_map(|feed| MODES.map(|mode| (feed.clone(), mode))));
     }
+
+    let with_limits = LIMITED.into_iter().flat_map(|limited| {
+        let feeds =
+            seeds(&[(30, 10), (100, 10), (500, 2)]).map(move |(length, seed)| limited.feed(length, seed));
+        feeds.flat_map(move |feed| [0, 8].map(|max_open| (feed.clone(), limited.mode(max_open))))
+    });
+    safety_row("With limits, 30 to 500", with_limits);
+
+    let tall = draw(&[PARCEL_GRAMS], &[(100, 20), (400, 20), (2000, 2)]).into_iter().flat_map(|feed| {
+        let stacked = MODES.into_iter().filter(|mode| mode.1 == Order::Stack);
+        stacked.flat_map(move |mode| {
+            [(feed.clone(), mode), (feed.clone().with_max_lift(1), Mode(mode.0, Order::Resort, mode.2))]
+        })
+    });
+    safety_row("Tall stacks, also with `max_lift` 1, 100 to 2,000", tall);
+}
+
+fn safety_row(name: &str, runs: impl Iterator<Item = (Feed, Mode)>) {
+    let shortfalls: Vec<_> = runs
+        .map(|(feed, mode)| {
+            Some((mode.shortfall(&feed)?, format!("{}, {} items; {mode}", feed.name, feed.items.len())))
+        })
+        .collect();
+    let behind = shortfalls.iter().flatten();
+    let worst = behind.clone().max_by(|a, b| a.0.total_cmp(&b.0));
+    let worst = worst.map(|(bins, run)| format!("{bins:.1} bins: {run}")).unwrap_or_default();
+    println!("| {name} | {} | {} | {worst} |", shortfalls.len(), behind.count());
 }

@@ -55,6 +55,17 @@ impl Mode {
         place(&mut self.engine(heuristic, feed), &feed.items)
     }
 
+    /// The value of `adaptive` in a shift that follows one with these items.
+    pub fn value_after(self, earlier: &[Item], feed: &Feed) -> f64 {
+        // A swap with no bin open shows the new instance the same as a new shift does.
+        let mut engine = self.engine("next-fit", feed);
+        place(&mut engine, earlier);
+        let open: Vec<_> = engine.open_bins().map(|(_, bin)| bin.id).collect();
+        open.into_iter().for_each(|bin| _ = engine.close(bin));
+        engine.swap(plugin("adaptive")).expect("a supported problem");
+        place(&mut engine, &feed.items)
+    }
+
     /// How much better one value is than another.
     pub fn lead(self, value: f64, other: f64) -> f64 {
         if self.0 == Goal::Pack { other - value } else { value - other }

@@ -1,4 +1,4 @@
-//! The public benchmark sets, and the targets on them.
+//! The public sets.
 
 use std::fs;
 use std::path::Path;
@@ -6,19 +6,20 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use stowd::Goal::{Cover, Pack};
 use stowd::Item;
-use stowd::Order::{Free, Stack};
+use stowd::Order::{Free, Resort, Stack};
 
 use super::feeds::{Feed, size};
 use super::mode::Mode;
 
-/// For or3, weibull5k and Olist. Those for packing with no rule are FunSearch's results.
-const TARGETS: [(Mode, [Option<f64>; 3]); 6] = [
-    (Mode(Pack, Free, 0), [Some(4149.0), Some(10007.0), None]),
-    (Mode(Pack, Stack, 0), [Some(4200.0), Some(10080.0), Some(4270.0)]),
-    (Mode(Cover, Stack, 0), [Some(3650.0), Some(9500.0), Some(4160.0)]),
-    (Mode(Pack, Stack, 8), [None, Some(10620.0), Some(4470.0)]),
-    (Mode(Cover, Stack, 8), [None, Some(8950.0), Some(3820.0)]),
-    (Mode(Cover, Free, 8), [None, Some(9350.0), None]),
+/// Each problem with its sets. `resort` is with `max_lift` 1.
+const ROWS: [(Mode, &[&str]); 7] = [
+    (Mode(Pack, Free, 0), &["or1", "or2", "or3", "or4", "weibull5k"]),
+    (Mode(Pack, Stack, 0), &["or3", "weibull5k", "All lengths"]),
+    (Mode(Cover, Stack, 0), &["or3", "weibull5k", "All lengths"]),
+    (Mode(Pack, Stack, 8), &["weibull5k", "All lengths", "3,000 lengths", "3,000 weights"]),
+    (Mode(Cover, Stack, 8), &["weibull5k", "All lengths"]),
+    (Mode(Cover, Free, 8), &["weibull5k"]),
+    (Mode(Cover, Resort, 8), &["3,000 weights"]),
 ];
 
 fn feed<'a>(path: &Path, bin: f64, sizes: impl Iterator<Item = &'a str>) -> Result<Feed> {
@@ -35,33 +36,55 @@ fn folder(path: &Path, bin: f64) -> Result<Vec<Feed>> {
     files.map(|file| read(&file?.path())).collect()
 }
 
-fn olist(path: &Path) -> Result<Vec<Feed>> {
-    let mut table = csv::Reader::from_path(path).with_context(|| path.display().to_string())?;
-    let column = table.headers()?.iter().position(|name| name == "product_length_cm");
-    let column = column.context("the Olist file has no product_length_cm")?;
-    let rows = table.records().collect::<Result<Vec<_>, _>>()?;
-    Ok(vec![feed(path, 240.0, rows.iter().map(|row| &row[column]).filter(|text| !text.is_empty()))?])
+/// One column of Olist's parcels: of all that have it, or of the 3,000 that `docs/data.md` names.
+fn olist(data: &Path, name: &str, bin: f64, all: bool) -> Result<Vec<Feed>> {
+    let path = data.join("olist_products_dataset.csv");
+    let mut table = csv::Reader::from_path(&path).with_context(|| path.display().to_string())?;
+    let headers = table.headers()?.clone();
+    let find = |name: &str| {
+        headers
+            .iter()
+            .position(|header| header == name)
+            .with_context(|| format!("the Olist file has no {name}"))
+    };
+    let (column, weight) = (find(name)?, find("product_weight_g")?);
+    let mut rows = table.records().collect::<Result<Vec<_>, _>>()?;
+    if !all {
+        rows =
+            rows.into_iter().filter(|row| !matches!(&row[weight], "" | "0")).skip(5000).take(3000).collect();
+    }
+    Ok(vec![feed(&path, bin, rows.iter().map(|row| &row[column]).filter(|text| !text.is_empty()))?])
+}
+
+fn load(data: &Path, set: &str) -> Result<Vec<Feed>> {
+    match set {
+        "All lengths" => olist(data, "product_length_cm", 240.0, true),
+        "3,000 lengths" => olist(data, "product_length_cm", 240.0, false),
+        "3,000 weights" => olist(data, "product_weight_g", 50_000.0, false),
+        "weibull5k" => folder(&data.join(set), 100.0),
+        _ => folder(&data.join(set), 150.0),
+    }
 }
 
 pub fn report(data: &Path) -> Result<()> {
-    let sets = [
-        ("or3", folder(&data.join("or3"), 150.0)?),
-        ("weibull5k", folder(&data.join("weibull5k"), 100.0)?),
-        ("Olist", olist(&data.join("olist_products_dataset.csv"))?),
-    ];
-    super::header(
-        "Reference sets: bins in all",
-        &["Problem", "Set", "Volume", "First fit", "Adaptive", "Target"],
-    );
-    for (mode, targets) in TARGETS {
-        for ((name, feeds), target) in sets.iter().zip(targets) {
-            let Some(target) = target else { continue };
+    let columns = ["Problem", "Set", "Volume", "`first-fit`", "`best-fit`", "`sum-of-squares`", "`adaptive`"];
+    super::header("Public sets: bins in all", &columns);
+    for (mode, sets) in ROWS {
+        for set in sets {
+            let (mut feeds, mut problem) = (load(data, set)?, mode.to_string());
+            if mode.1 == Resort {
+                feeds = feeds.into_iter().map(|feed| feed.with_max_lift(1)).collect();
+                problem += ", `max_lift` 1";
+            }
             let round = if mode.0 == Pack { f64::ceil } else { f64::floor };
             let volume: f64 = feeds.iter().map(|feed| round(super::volume(feed))).sum();
-            let total = |heuristic| feeds.iter().map(|feed| mode.value(heuristic, feed)).sum::<f64>();
-            let (first_fit, adaptive) = (total("first-fit"), total("adaptive"));
-            let verdict = if mode.lead(adaptive, target) >= 0.0 { "met" } else { "MISSED" };
-            println!("| {mode} | {name} | {volume} | {first_fit} | {adaptive} | {target}, {verdict} |");
+            let totals = ["first-fit", "best-fit", "sum-of-squares", "adaptive"].map(|heuristic| {
+                if heuristic == "sum-of-squares" && mode.0 == Cover {
+                    return String::new();
+                }
+                feeds.iter().map(|feed| mode.value(heuristic, feed)).sum::<f64>().to_string()
+            });
+            println!("| {problem} | {set} | {volume} | {} |", totals.join(" | "));
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ use stowd::{Engine, Goal, Order};
 
 use super::feeds::{DEVELOPMENT, DRIFTING, Feed, Mix};
 use super::header;
+use super::limited::LIMITED;
 use super::mode::{Mode, plugin};
 
 /// The thread's own time, which other load on the machine does not add to.
@@ -30,6 +31,8 @@ pub fn report() {
         ("Separate rank", cover, DEVELOPMENT[8].feed(100_000, 1)),
         ("Rising", cover, DRIFTING[0].feed(2000, 1)),
         ("Rising", pack, DRIFTING[0].feed(2000, 1)),
+        ("`max_lift` 2", LIMITED[2].mode(0), LIMITED[2].feed(100_000, 1)),
+        ("All limits but `max_lift`", LIMITED[9].mode(0), LIMITED[9].feed(100_000, 1)),
         ("Decreasing", pack, DEVELOPMENT[0].feed(100_000, 1).decreasing()),
         ("Half fill at once, separate rank", pack, pairs.feed(100_000, 1)),
         ("Never full, separate rank", pack, unrelated.feed(100_000, 1)),

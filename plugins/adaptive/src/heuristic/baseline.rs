@@ -3,9 +3,10 @@
 //! It moves in two steps for each item: [`Baseline::choose`] before the real decision, which is
 //! judged against that choice, and [`Baseline::place`] after it.
 
-use stowd_sdk::{Bin, BinId, Goal, Item, Problem, Setup, Slot};
+use stowd_sdk::{Bin, BinId, Goal, Item, Problem, Setup, Size, Slot};
 
 use super::bins::{Bins, SHORTLIST};
+use super::leftovers::Leftovers;
 use super::lifting::{LowestRanks, Stack};
 
 /// How the baseline's bins stand to the real ones.
@@ -27,6 +28,7 @@ pub struct Baseline {
     /// By slots of its own. Those in use and the vacant ones are together the first few.
     lowest_ranks: LowestRanks,
     vacant: Vec<Slot>,
+    leftovers: Leftovers,
     /// The index of the one that takes the present item; an empty bin if it is to be opened.
     chosen: usize,
     /// With the present item.
@@ -42,6 +44,7 @@ impl Baseline {
             bins: Vec::new(),
             lowest_ranks: LowestRanks::new(problem),
             vacant: Vec::new(),
+            leftovers: Leftovers::default(),
             chosen: 0,
             value: 0,
             real_value: 0,
@@ -69,14 +72,20 @@ impl Baseline {
             self.bins.extend(real.shortlist().iter().map(|rated| rated.bin));
             self.bins.sort_unstable_by_key(|bin| bin.id);
             self.vacant.clear();
+            self.leftovers.clear();
             for (slot, bin) in (0..).map(Slot::new).zip(&mut self.bins) {
                 self.lowest_ranks.insert_copy(slot, real.stack(*bin));
                 bin.slot = slot;
             }
             (self.standing, self.value, self.real_value) = (Standing::Level, 0, 0);
         }
-        let first = self.bins.iter().position(|bin| setup.problem.accepts(bin, item));
-        self.chosen = first.unwrap_or_else(|| self.open(setup, item));
+        // The leftovers come first, as old bins do for first fit.
+        self.chosen = if let Some(room) = self.leftovers.take(setup, item.size) {
+            self.follow_leftover(setup, room)
+        } else {
+            let first = self.bins.iter().position(|bin| setup.problem.accepts(bin, item));
+            first.unwrap_or_else(|| self.open(setup, setup.problem.new_bin(item)))
+        };
         self.value += gain(&setup.problem, &self.bins[self.chosen], item);
     }
 
@@ -124,16 +133,29 @@ impl Baseline {
     }
 
     /// Opens a bin, evicting as the engine does, and gives its index.
-    fn open(&mut self, setup: &Setup, item: Item) -> usize {
+    fn open(&mut self, setup: &Setup, capacity: Size) -> usize {
         let limit = setup.max_open.map_or(SHORTLIST, |limit| SHORTLIST.min(limit.get() as usize));
         if self.bins.len() >= limit
             && let Some(index) = (0..self.bins.len()).min_by_key(|&index| setup.prospects(&self.bins[index]))
         {
+            let is_evicted = setup.max_open.is_some_and(|max_open| max_open.get() as usize == limit);
+            if !is_evicted && Leftovers::can_describe(setup) {
+                self.leftovers.add(setup, setup.problem.headroom(&self.bins[index]).largest_unranked());
+            }
             self.close(index);
         }
         let slot = self.vacant.pop().unwrap_or(Slot::new(self.bins.len() as u32));
-        self.bins.push(Bin::new(BinId::default(), slot, setup.problem.new_bin(item)));
+        self.bins.push(Bin::new(BinId::default(), slot, capacity));
         self.bins.len() - 1
+    }
+
+    /// Makes a bin with this room, in which one item stands for all that it held, and gives its index.
+    fn follow_leftover(&mut self, setup: &Setup, room: Size) -> usize {
+        let index = self.open(setup, setup.problem.largest());
+        let bin = &mut self.bins[index];
+        bin.add(Item::ranked(bin.capacity - room, room.into()));
+        self.lowest_ranks.insert(bin);
+        index
     }
 
     fn close(&mut self, index: usize) {

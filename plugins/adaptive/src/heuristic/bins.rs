@@ -6,12 +6,16 @@
 
 use stowd_sdk::{Bin, FirstFitIndex, Item, Problem, Rank, Setup, Slot};
 
+use super::crowding::Crowding;
 use super::lifting::{LowestRanks, Stack};
 use super::overflow::Overflow;
-use super::waste_table::{Keys, Rating, WasteTable};
+use super::rating::RatedBin;
+use super::waste_table::WasteTable;
 
 /// The most bins on the shortlist. A decision's time grows with it.
 pub const SHORTLIST: usize = 192;
+/// With this share of `max_open` in use, first fit evicts nearly every tall stack before it is full.
+const SHORT_OF_POSITIONS: f64 = 0.75;
 /// The weight of a bin's waste beside its closing loss: enough only to settle ties.
 const WASTE_TIE_BREAK: f32 = 1e-3;
 
@@ -34,31 +38,10 @@ impl Move {
     }
 }
 
-/// An open bin and what the waste table makes of it.
-#[derive(Clone, Copy)]
-pub struct RatedBin {
-    pub bin: Bin,
-    pub keys: Keys,
-    pub rating: Rating,
-}
-
-impl RatedBin {
-    pub fn new(table: &WasteTable, stack: Stack) -> Self {
-        let (bin, keys) = (stack.bin, table.keys(stack));
-        let rating = if table.is_complete() { table.rate(&bin, &keys) } else { Rating::default() };
-        Self { bin, keys, rating }
-    }
-
-    /// Of bins that lose nothing by closing, the one that wastes least goes first.
-    fn worth_keeping(&self) -> f32 {
-        self.rating.closing_loss + WASTE_TIE_BREAK * self.rating.waste
-    }
-}
-
 pub struct Bins {
     shortlist: Vec<RatedBin>,
-    /// How many shortlisted bins have each [`Rating::cell`].
-    count_by_cell: Vec<u16>,
+    /// Of the shortlist.
+    crowding: Crowding,
     overflow: Overflow,
     /// All of them.
     by_age: FirstFitIndex,
@@ -70,7 +53,7 @@ impl Bins {
     pub fn new(setup: &Setup) -> Self {
         Self {
             shortlist: Vec::new(),
-            count_by_cell: vec![0],
+            crowding: Crowding::default(),
             overflow: Overflow::new(setup),
             by_age: FirstFitIndex::new(setup),
             lowest_ranks: LowestRanks::new(&setup.problem),
@@ -79,8 +62,12 @@ impl Bins {
     }
 
     /// Whether they take up this share of the positions that `max_open` allows.
-    pub fn occupy(&self, setup: &Setup, share: f64) -> bool {
+    fn occupy(&self, setup: &Setup, share: f64) -> bool {
         setup.max_open.is_some_and(|limit| self.count as f64 >= share * f64::from(limit.get()))
+    }
+
+    pub fn are_short_of_positions(&self, setup: &Setup) -> bool {
+        self.occupy(setup, SHORT_OF_POSITIONS)
     }
 
     /// Whether a new bin would evict one.
@@ -107,10 +94,8 @@ impl Bins {
         self.shortlist.iter().filter(move |rated| problem.accepts(&rated.bin, item))
     }
 
-    /// How many shortlisted bins have about this room.
-    #[inline]
-    pub fn count_at(&self, cell: usize) -> u16 {
-        self.count_by_cell.get(cell).copied().unwrap_or(0)
+    pub fn crowding(&self) -> &Crowding {
+        &self.crowding
     }
 
     /// The oldest bin that takes the item.
@@ -152,11 +137,10 @@ impl Bins {
 
     /// Rates the shortlist by a new table.
     pub fn rate_again(&mut self, table: &WasteTable) {
-        self.count_by_cell.clear();
-        self.count_by_cell.resize(table.grid.cells + 1, 0);
+        self.crowding.reset(table.mix.grid.cells, table.holding_cost);
         for rated in &mut self.shortlist {
-            *rated = RatedBin::new(table, self.lowest_ranks.stack(rated.bin));
-            self.count_by_cell[rated.rating.cell] += 1;
+            *rated = table.rate(self.lowest_ranks.stack(rated.bin));
+            self.crowding.add(rated.rating.cell);
         }
     }
 
@@ -165,9 +149,8 @@ impl Bins {
             self.position(bin.slot).is_none() && self.overflow.get(bin.slot).is_none(),
             "{bin:?} is here twice"
         );
-        let rated = RatedBin::new(table, self.stack(*bin));
-        let cell = rated.rating.cell;
-        self.count_by_cell[cell] += 1;
+        let rated = table.rate(self.stack(*bin));
+        self.crowding.add(rated.rating.cell);
         self.shortlist.push(rated);
         if self.shortlist.len() > SHORTLIST {
             // A new instance has no table when it is told of the open bins, and keeps the newest.
@@ -175,10 +158,6 @@ impl Bins {
             let bin = self.remove_from_shortlist(index);
             self.overflow.insert(bin);
         }
-        debug_assert_eq!(
-            usize::from(self.count_at(cell)),
-            self.shortlist.iter().filter(|other| other.rating.cell == cell).count()
-        );
     }
 
     /// Takes a bin off the shortlist or out of the overflow, wherever it is.
@@ -191,7 +170,7 @@ impl Bins {
 
     fn remove_from_shortlist(&mut self, index: usize) -> Bin {
         let rated = self.shortlist.swap_remove(index);
-        self.count_by_cell[rated.rating.cell] -= 1;
+        self.crowding.remove(rated.rating.cell);
         rated.bin
     }
 
@@ -200,7 +179,9 @@ impl Bins {
     }
 
     fn least_worth_keeping(&self) -> usize {
-        let worths = self.shortlist.iter().map(RatedBin::worth_keeping).enumerate();
+        // Of bins that lose nothing by closing, the one that wastes least goes first.
+        let worth = |rated: &RatedBin| rated.rating.closing_loss + WASTE_TIE_BREAK * rated.rating.waste;
+        let worths = self.shortlist.iter().map(worth).enumerate();
         worths.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
     }
 }

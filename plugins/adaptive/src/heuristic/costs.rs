@@ -1,21 +1,24 @@
 //! What each move costs: the waste to expect of the bin with the item, less that without it.
 //!
-//! The [waste table](super::waste_table) rates each bin as if it were alone. Two corrections are made
-//! here for the other bins. Those with the same room queue for the same items, so each waits longer;
-//! that spreads the rooms out, as the sum-of-squares heuristic does. And at `max_open` a new bin also
-//! costs what the evicted one loses.
+//! The [waste table](super::waste_table) rates each bin as if it were alone. Three corrections are made
+//! here for the other bins. Those with a similar room [queue](super::crowding) for the same items, so
+//! each waits longer. Together they need high keys, so lowering one has a charge. And at `max_open` a new bin also costs what the evicted one loses.
 //!
 //! Costs are in largest bins.
 
 use stowd_sdk::{Bin, Item, Setup};
 
-use super::bins::{Bins, Move, RatedBin};
-use super::waste_table::{Rating, WasteTable};
+use super::bins::{Bins, Move};
+use super::rating::{RatedBin, Rating};
+use super::waste_table::{TALL_STACK_ITEMS, WasteTable};
 
 /// How many times its own wait a bin loses to each other bin with the same room.
-const WAITS_PER_COMPETITOR: f32 = 1.5;
+const WAITS_PER_COMPETITOR: f32 = 1.8;
 /// The weight of a bin's room, just enough to settle ties for the fuller bin.
 const ROOM_TIE_BREAK: f32 = 1e-4;
+
+/// The cost of lowering a key through all the rows, times the square of the items in a bin.
+const KEY_CHARGE: f32 = 0.0006;
 
 /// The open bins as a complete table sees them.
 pub struct Costs<'a> {
@@ -38,40 +41,47 @@ impl<'a> Costs<'a> {
 
     /// The least waste that the item adds in a shortlisted or new bin, if any takes it.
     pub fn least_added_waste(&self, item: Item) -> Option<f32> {
-        let (table, row) = (self.table, self.table.grid.row(item.rank));
-        let waste_after = |rated: &RatedBin| table.rate_with(rated.bin, &rated.keys, item, row).waste;
+        let (table, row) = (self.table, self.table.mix.grid.row(item.rank));
+        let waste_after = |rated: &RatedBin| table.rate_with(rated, item, row).waste;
         let accepting = self.bins.accepting(&self.setup.problem, item);
         let open = accepting.map(|rated| waste_after(rated) - rated.rating.waste);
         let new =
-            self.new_bins(item).map(|new| waste_after(&new) + table.measure.surcharge(new.bin.capacity));
+            self.new_bins(item).map(|new| waste_after(&new) + table.mix.measure.surcharge(new.bin.capacity));
         open.chain(new).reduce(f32::min)
     }
 
     /// The cheapest of the shortlist, one bin of the overflow that takes the item, and the new bins.
     pub fn propose(&self, item: Item, overflow_bin: Option<Bin>) -> Proposal {
         let Self { setup, table, bins } = self;
-        let row = table.grid.row(item.rank);
-        let waste_after = |rated: &RatedBin| {
-            let after = table.rate_with(rated.bin, &rated.keys, item, row);
-            let (capacity, load) = table.measure.capacity_and_load(&rated.bin);
-            waste_in_queue(after, bins.count_at(after.cell))
-                + ROOM_TIE_BREAK * table.measure.in_bins(capacity - load)
+        let row = table.mix.grid.row(item.rank);
+        // A tall stack's rating leaves no ties, and the fuller bin is there often the worse.
+        let tie_break = if table.has_tall_stacks() { 0.0 } else { ROOM_TIE_BREAK };
+        let charge_per_row = self.charge_per_row();
+        let waste_after = |rated: &RatedBin, counted_at: Option<usize>| {
+            let after = table.rate_with(rated, item, row);
+            let (capacity, load) = table.mix.measure.capacity_and_load(&rated.bin);
+            waste_in_queue(after, bins.crowding().competitors(after.cell, counted_at))
+                + tie_break * table.mix.measure.in_bins(capacity - load)
         };
 
         let shortlisted = bins.accepting(&setup.problem, item).map(|rated| {
-            let competitors = bins.count_at(rated.rating.cell).saturating_sub(1);
-            (&rated.bin, waste_after(rated) - waste_in_queue(rated.rating, competitors))
+            let cell = rated.rating.cell;
+            let waste_before = waste_in_queue(rated.rating, bins.crowding().competitors(cell, Some(cell)));
+            (
+                &rated.bin,
+                waste_after(rated, Some(cell)) - waste_before + charge_per_row * rated.keys.rows_lost(row),
+            )
         });
         // A bin in the overflow is as good as given up, so whatever it still takes is a gain.
-        let overflow = overflow_bin.as_ref().map(|bin| {
-            (bin, waste_after(&RatedBin::new(table, bins.stack(*bin))) - table.waste_if_closed(bin))
-        });
+        let overflow = overflow_bin
+            .as_ref()
+            .map(|bin| (bin, waste_after(&table.rate(bins.stack(*bin)), None) - table.waste_if_closed(bin)));
         let cheapest_open = cheapest(shortlisted.chain(overflow));
 
         let new_bins = self.new_bins(item).map(|new| {
-            let surcharge = table.measure.surcharge(new.bin.capacity);
+            let surcharge = table.mix.measure.surcharge(new.bin.capacity);
             // Prices that run high make an empty bin look like a profit, which it never is.
-            (new.bin, waste_after(&new) + surcharge - (new.rating.waste + surcharge).min(0.0))
+            (new.bin, waste_after(&new, None) + surcharge - (new.rating.waste + surcharge).min(0.0))
         });
         let (new, new_cost) = cheapest(new_bins).unwrap_or((Bin::empty(setup.problem.new_bin(item)), 0.0));
 
@@ -88,20 +98,29 @@ impl<'a> Costs<'a> {
         }
     }
 
+    /// What it costs to lower a bin's key by one row, beyond what the table says.
+    fn charge_per_row(&self) -> f32 {
+        if self.table.packs_tall_stacks() || self.setup.max_open.is_none() {
+            return 0.0;
+        }
+        let items_in_bin = self.table.mix.mean.recip().min(TALL_STACK_ITEMS);
+        KEY_CHARGE * items_in_bin * items_in_bin / self.table.mix.grid.rows() as f32
+    }
+
     fn new_bins(&self, item: Item) -> impl Iterator<Item = RatedBin> {
         let problem = &self.setup.problem;
         let empty = problem.bins().iter().map(|&size| Bin::empty(size));
         let taking = empty.filter(move |bin| problem.accepts(bin, item));
-        taking.map(|bin| RatedBin::new(self.table, self.bins.stack(bin)))
+        taking.map(|bin| self.table.rate(self.bins.stack(bin)))
     }
 }
 
-/// A bin's waste when it waits behind others with the same room. The delay's cost levels off at the
+/// A bin's waste when it waits behind so many others. The delay's cost levels off at the
 /// closing loss, since no bin wastes more than by closing now.
 #[inline]
-fn waste_in_queue(rating: Rating, competitors: u16) -> f32 {
+fn waste_in_queue(rating: Rating, competitors: f32) -> f32 {
     let Rating { waste, waiting_cost, closing_loss, .. } = rating;
-    let delay = WAITS_PER_COMPETITOR * waiting_cost * f32::from(competitors);
+    let delay = WAITS_PER_COMPETITOR * waiting_cost * competitors;
     if delay > 0.0 { waste + delay * closing_loss / (delay + closing_loss) } else { waste }
 }
 

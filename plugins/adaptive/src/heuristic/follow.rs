@@ -14,9 +14,10 @@
 use stowd_sdk::{Bin, Item, Setup};
 
 use super::baseline::Baseline;
-use super::bins::{Bins, Move, RatedBin};
+use super::bins::{Bins, Move};
 use super::lifting::max_lift;
-use super::matching::Matching;
+use super::matching::{Matching, is_unlikely_to_cover};
+use super::rating::RatedBin;
 use super::waste_table::WasteTable;
 
 /// The match of the baseline's bin, or else the table's pick of the spare bins and a new one.
@@ -29,12 +30,11 @@ pub fn follow(
     item: Item,
 ) -> Move {
     let shortlist = bins.shortlist();
-    matching.compute(
-        setup,
-        &table.measure,
-        baseline.bins(),
-        shortlist.iter().map(|rated| bins.stack(rated.bin)),
-    );
+    // A bin that the baseline has yet to open needs no match, and nor does one that the risk leaves out.
+    let is_short = bins.are_short_of_positions(setup);
+    let needs_match = |bin: &Bin| bin.items > 0 && !(is_short && is_unlikely_to_cover(setup, table, bin));
+    let real = shortlist.iter().map(|rated| bins.stack(rated.bin));
+    matching.compute(setup, table, baseline.bins(), real, needs_match);
     if let Some(index) = matching.match_of(baseline.chosen_index()) {
         return Move::to(shortlist[index].bin);
     }
@@ -42,8 +42,7 @@ pub fn follow(
     let new = Bin::empty(setup.problem.largest());
     let baseline_opens_bin = baseline.chosen().bin.items == 0;
     let can_stand_for_new = |bin: &Bin| bin.capacity == new.capacity && max_lift(&setup.problem) == 0;
-    let waste_after =
-        |rated: &RatedBin| table.rate_with(rated.bin, &rated.keys, item, table.grid.row(item.rank)).waste;
+    let waste_after = |rated: &RatedBin| table.rate_with(rated, item, table.mix.grid.row(item.rank)).waste;
     let spare =
         shortlist.iter().enumerate().filter(|&(index, _)| matching.is_spare(index)).map(|(_, rated)| rated);
     let cheapest_spare = spare
@@ -60,7 +59,7 @@ pub fn follow(
         .filter(|_| bins.are_at_limit(setup));
     let eviction_loss = to_evict.map_or(0.0, |rated| rated.rating.closing_loss);
     match cheapest_spare {
-        Some((bin, cost)) if cost <= waste_after(&RatedBin::new(table, bins.stack(new))) + eviction_loss => {
+        Some((bin, cost)) if cost <= waste_after(&table.rate(bins.stack(new))) + eviction_loss => {
             Move::to(bin)
         }
         _ => Move { bin: new, evict: to_evict.map(|rated| rated.bin.slot) },

@@ -8,6 +8,8 @@ use stowd_sdk::{Rank, Setup, Size};
 
 use super::measure::Measure;
 
+/// Positions closer than this many cells are the same; it only absorbs float rounding.
+pub const CELL_TOLERANCE: f32 = 1e-3;
 /// Cells to the largest bin when the sizes share no unit; many simple fractions divide it.
 const USUAL_CELLS: u64 = 240;
 /// A coarser unit is subdivided, so that a size not yet seen still lands near a point.
@@ -34,6 +36,8 @@ pub struct Sampled {
 pub struct Grid {
     /// Cells to the largest bin.
     pub cells: usize,
+    /// The unit of which all amounts are multiples, if a bin has no more of them than the usual cells.
+    pub coarse_unit: Option<Size>,
     /// Row `k` is for a top of `tops[k - 1]`, and row 0 for a top on which nothing rests.
     tops: Vec<Rank>,
     lowest_rank: Rank,
@@ -50,17 +54,17 @@ impl Grid {
     pub fn fit(&mut self, setup: &Setup, measure: &Measure, items: &[Sampled]) {
         self.stacked = setup.is_stacked();
         self.fit_rows(items);
-        self.cells = self.choose_cells(measure, items) as usize;
+        let largest = measure.largest().nanos();
+        let amounts = items.iter().map(|item| item.amount).chain(measure.capacities());
+        let unit = amounts.fold(largest, |unit, amount| gcd(amount.nanos(), unit));
+        self.coarse_unit = (largest / unit <= USUAL_CELLS).then_some(Size::from_nanos(unit));
+        self.cells = self.choose_cells(largest / unit, items) as usize;
     }
 
-    fn choose_cells(&self, measure: &Measure, items: &[Sampled]) -> u64 {
+    fn choose_cells(&self, units_in_bin: u64, items: &[Sampled]) -> u64 {
         let distinct = items.chunk_by(|a, b| a == b).count().max(1);
         let fine = FINE_CELLS.min(FINE_POINTS / self.rows()).min(FINE_WORK / distinct) as u64;
         let most = if distinct * FINE_REPEATS <= items.len() { fine.max(USUAL_CELLS) } else { USUAL_CELLS };
-
-        let largest = measure.largest().nanos();
-        let sizes = items.iter().map(|item| item.amount).chain(measure.capacities());
-        let units_in_bin = largest / sizes.fold(largest, |unit, size| gcd(size.nanos(), unit));
         if units_in_bin <= most {
             FEWEST_CELLS.next_multiple_of(units_in_bin)
         } else {

@@ -12,11 +12,12 @@ use stowd_sdk::{Item, Setup};
 
 use super::bins::Bins;
 use super::costs::Costs;
-use super::grid::Sampled;
+use super::horizon;
+use super::mix::Scratch;
 use super::recent::RecentItems;
 use super::waste_table::{HoldingCost, WasteTable};
 
-/// The work that each item pays for. With a separate rank each lookup takes longer.
+/// The work that each item pays for. With a separate rank or weight each lookup takes longer.
 const LOOKUPS_PER_ITEM: isize = 1200;
 const LOOKUPS_PER_RANKED_ITEM: isize = 700;
 /// What other work counts as: sorting one item of the sample, finding one type's last price, and
@@ -25,35 +26,23 @@ const LOOKUPS_TO_SORT_ITEM: usize = 8;
 const LOOKUPS_TO_FIND_PRICE: usize = 8;
 const LOOKUPS_TO_SOLVE_ROW: usize = 3;
 
-/// The steady items that it takes to trust a table: at the start, and after a change of mix.
-const WARM_UP_ITEMS: usize = 16;
+/// The steady items that it takes to trust a table: at the start, and after a change of mix. The first
+/// is doubled if a move can spoil a top, and again if it can open a bin of the wrong size.
+const WARM_UP_ITEMS: usize = 8;
 const SETTLING_ITEMS: usize = 64;
 /// A table is begun whenever the steady items have grown by one part in so many, or by so many items.
 const REFRESH_PARTS: usize = 20;
 const REFRESH_ITEMS: usize = 64;
-/// The items in a sample with a separate rank, where few are alike and each costs lookups.
+/// The items in a sample for stacks with a separate rank or weight, where few are alike and each costs lookups.
 const RANKED_SAMPLE: usize = 512;
 
-/// The total closing loss of the open bins, in largest bins, at which waiting costs double.
-const TOLERATED_CLOSING_LOSS: f32 = 10.0;
 /// How far a price moves with each table, times the mean item: errors add up over a bin's items.
-const PRICE_STEP: f32 = 0.2;
+const PRICE_STEP: f32 = 0.5;
 /// Prices are set a little under what is observed, which damps their feedback on the table.
-const ITEM_PRICE_DAMPING: f32 = 0.9;
+const ITEM_PRICE_DAMPING: f32 = 0.85;
 const POSITION_PRICE_DAMPING: f32 = 0.75;
 /// The items over which the price of a position is averaged.
 const POSITION_PRICE_ITEMS: usize = 200;
-
-/// How many more items to expect of a feed that has been steady for this many. It is a prior: the
-/// longer a feed has run, the longer it is likely to go on.
-fn expected_further_items(steady: usize) -> f32 {
-    const AT_FIRST: f32 = 400.0;
-    /// A feed that has been steady for this long is expected to last as long again, beyond `AT_FIRST`.
-    const DOUBLING: f32 = 700.0;
-    /// Beyond this, the sample's error outweighs any further patience.
-    const AT_MOST: f32 = 20_000.0;
-    (AT_FIRST + steady as f32 * steady as f32 / DOUBLING).min(AT_MOST)
-}
 
 /// Whether items differ in more than their size.
 fn has_varied_items(setup: &Setup) -> bool {
@@ -74,6 +63,8 @@ enum Stage {
 
 pub struct Learner {
     recent: RecentItems,
+    /// The items known to be of this shift. The recent items may reach back into earlier ones.
+    shift_items: usize,
     table: WasteTable,
     draft: WasteTable,
     stage: Stage,
@@ -82,21 +73,21 @@ pub struct Learner {
     /// Negative after a step that cost more than was left.
     lookups_left: isize,
     position_price: f32,
-    /// Scratch for [`Self::begin_draft`].
-    sample: Vec<Sampled>,
+    scratch: Scratch,
 }
 
 impl Learner {
     pub fn new(setup: &Setup) -> Self {
         Self {
             recent: RecentItems::new(setup),
+            shift_items: 0,
             table: WasteTable::new(setup),
             draft: WasteTable::new(setup),
             stage: Stage::Idle,
             draft_age: 0,
             lookups_left: 0,
             position_price: 0.0,
-            sample: Vec::new(),
+            scratch: Scratch::default(),
         }
     }
 
@@ -105,9 +96,10 @@ impl Learner {
         &self.table
     }
 
-    /// Whether there is a table, and the mix has not just changed.
+    /// Whether there is a table, and the mix has not just changed. A mix that has lasted for most of
+    /// the shift counts as its first, so that a shift unlike the last one starts no slower than a cold one.
     pub fn is_settled(&self) -> bool {
-        self.table.is_complete() && (!self.recent.has_changed() || self.recent.steady() >= SETTLING_ITEMS)
+        self.table.is_complete() && self.recent.steady() >= SETTLING_ITEMS.min(self.shift_items / 2)
     }
 
     pub fn observe(&mut self, item: Item) {
@@ -118,9 +110,14 @@ impl Learner {
         }
     }
 
+    /// Notes that so many more items are of this shift.
+    pub fn count_in_shift(&mut self, items: usize) {
+        self.shift_items = self.shift_items.saturating_add(items);
+    }
+
     /// Notes what the limit on open bins cost one item.
     pub fn note_limit_cost(&mut self, cost: f32) {
-        let items = self.recent.steady().clamp(1, POSITION_PRICE_ITEMS);
+        let items = self.steady_in_shift().clamp(1, POSITION_PRICE_ITEMS);
         self.position_price += (POSITION_PRICE_DAMPING * cost - self.position_price) / items as f32;
     }
 
@@ -141,13 +138,16 @@ impl Learner {
         }
     }
 
+    fn steady_in_shift(&self) -> usize {
+        self.recent.steady().min(self.shift_items)
+    }
+
     fn is_draft_due(&self, setup: &Setup) -> bool {
-        let steady = self.recent.steady();
         if self.table.is_complete() {
-            return self.draft_age > REFRESH_ITEMS.min(steady / REFRESH_PARTS);
+            return self.draft_age > REFRESH_ITEMS.min(self.steady_in_shift() / REFRESH_PARTS);
         }
-        // A bin of the wrong size is a dearer mistake than a wrong place.
-        steady >= if setup.problem.bins().len() > 1 { 2 * WARM_UP_ITEMS } else { WARM_UP_ITEMS }
+        let kinds_of_mistake = u32::from(setup.is_stacked()) + u32::from(setup.problem.bins().len() > 1);
+        self.recent.steady() >= WARM_UP_ITEMS << kinds_of_mistake
     }
 
     fn begin_draft(&mut self, setup: &Setup, bins: &Bins) -> usize {
@@ -158,34 +158,30 @@ impl Learner {
             usize::MAX
         });
 
-        // Open bins that pile up are waiting for more than the feed brings, so waiting is made dearer.
-        let closing_loss = bins.shortlist().iter().map(|rated| rated.rating.closing_loss).sum::<f32>();
-        let backlog = closing_loss / TOLERATED_CLOSING_LOSS;
-        let end_chance = (1.0 + backlog * backlog) / expected_further_items(self.recent.steady());
-        self.draft.reset(
-            setup,
-            items,
-            &mut self.sample,
-            HoldingCost { end_chance, position_price: self.position_price },
-        );
+        let sample_size = items.len();
+        self.draft.reset(setup, items, &mut self.scratch);
+        let closing_loss = bins.shortlist().iter().map(|rated| rated.rating.closing_loss).sum();
+        let end_chance = horizon::end_chance(setup, &self.draft.mix, self.steady_in_shift(), closing_loss);
+        self.draft.holding_cost = HoldingCost { end_chance, position_price: self.position_price };
 
         // Prices come from the last table, so the first has none.
-        let has_prices = self.table.is_complete() && self.table.measure.has_same_unit(&self.draft.measure);
+        let has_prices =
+            self.table.is_complete() && self.table.mix.measure.has_same_unit(&self.draft.mix.measure);
         self.stage = if has_prices { Stage::Pricing { next_type: 0 } } else { Stage::Tabulating };
         self.draft_age = 0;
-        LOOKUPS_TO_SORT_ITEM * self.sample.len()
+        LOOKUPS_TO_SORT_ITEM * sample_size
     }
 
     fn price_type(&mut self, setup: &Setup, bins: &Bins, index: usize) -> usize {
-        let step = PRICE_STEP * self.draft.mean_size();
-        let Some(item_type) = self.draft.item_types.get_mut(index) else {
+        let step = PRICE_STEP * self.draft.mix.mean;
+        let Some(item_type) = self.draft.mix.types.get_mut(index) else {
             self.stage = Stage::Tabulating;
             return 0;
         };
-        let item = self.table.measure.typical_item(item_type.item.amount, item_type.item.rank);
+        let item = self.table.mix.measure.typical_item(item_type.item.amount, item_type.item.rank);
         let added_waste = Costs::new(setup, &self.table, bins).least_added_waste(item);
         let observed = ITEM_PRICE_DAMPING * added_waste.unwrap_or(0.0);
-        let before = self.table.price(item_type.item).unwrap_or(observed);
+        let before = self.table.mix.price(item_type.item).unwrap_or(observed);
         item_type.price = before + step * (observed - before);
         self.stage = Stage::Pricing { next_type: index + 1 };
         bins.shortlist().len() + setup.problem.bins().len() + LOOKUPS_TO_FIND_PRICE
@@ -193,7 +189,7 @@ impl Learner {
 
     fn add_column(&mut self, bins: &mut Bins) -> usize {
         self.draft.add_column();
-        let lookups = self.draft.item_types.len() + LOOKUPS_TO_SOLVE_ROW * self.draft.grid.rows();
+        let lookups = self.draft.mix.types.len() + LOOKUPS_TO_SOLVE_ROW * self.draft.mix.grid.rows();
         if self.draft.is_complete() {
             std::mem::swap(&mut self.table, &mut self.draft);
             bins.rate_again(&self.table);

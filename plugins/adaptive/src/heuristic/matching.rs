@@ -22,7 +22,11 @@ use stowd_sdk::{Bin, Goal, Rank, Setup, Size};
 use super::augmenting::AugmentingPaths;
 use super::bins::SHORTLIST;
 use super::lifting::{Stack, max_lift};
-use super::measure::Measure;
+use super::waste_table::WasteTable;
+
+/// A stack is counted on for so many more items of the size of its key, since keys fall fast.
+const FURTHER_ITEMS: u64 = 3;
+const FURTHER_ITEMS_IF_TALL: u64 = 1;
 
 /// The bits of a [`Point`] for each coordinate, and for its index.
 const COORDINATE_BITS: u32 = 60;
@@ -76,22 +80,38 @@ impl Point {
     }
 }
 
+/// The room that a bin can be expected to fill at best.
+pub fn usable_room(setup: &Setup, table: &WasteTable, bin: &Bin) -> Size {
+    let room = table.mix.measure.usable_room(bin);
+    if setup.is_stacked() && !setup.ranked && table.mix.measure.is_by_size() {
+        let key = setup.problem.headroom(bin).rank;
+        let items = if table.has_tall_stacks() { FURTHER_ITEMS_IF_TALL } else { FURTHER_ITEMS };
+        room.min(Size::from_nanos(key.nanos().saturating_mul(items)))
+    } else {
+        room
+    }
+}
+
 /// A bin's top and fit. More is better: more room when packing, and less to fill when covering.
-fn coordinates(setup: &Setup, measure: &Measure, bin: &Bin) -> (u64, u64) {
+fn coordinates(setup: &Setup, table: &WasteTable, bin: &Bin) -> (u64, u64) {
     let headroom = setup.problem.headroom(bin);
     match setup.problem.goal() {
         // Where the rank is the size, a top above the room keeps nothing out.
         Goal::Pack if !setup.ranked => {
-            (headroom.largest_unranked().nanos(), measure.usable_room(bin).nanos())
+            (headroom.largest_unranked().nanos(), usable_room(setup, table, bin).nanos())
         }
-        Goal::Pack => (headroom.rank.nanos(), measure.usable_room(bin).nanos()),
+        Goal::Pack => (headroom.rank.nanos(), usable_room(setup, table, bin).nanos()),
         Goal::Cover => (headroom.rank.nanos(), MAX_COORDINATE - bin.room().nanos()),
     }
 }
 
-/// A bin that the baseline has yet to open needs no match.
-fn needs_match(of_baseline: &Bin) -> bool {
-    of_baseline.items > 0
+/// First fit leaves most tall stacks uncovered. Where items may be lifted, a match must be as good in
+/// several ranks, and to need one for each such stack would allow no learned move at all.
+pub fn is_unlikely_to_cover(setup: &Setup, table: &WasteTable, bin: &Bin) -> bool {
+    table.goal == Goal::Cover
+        && table.max_lift > 0
+        && table.has_tall_stacks()
+        && usable_room(setup, table, bin) < bin.room()
 }
 
 /// When covering, a smaller bin counts for less than the baseline's.
@@ -100,12 +120,14 @@ fn can_match(setup: &Setup, real: &Bin) -> bool {
 }
 
 impl Matching {
+    /// Of the baseline's bins, only those that need a match get one.
     pub fn compute<'a>(
         &mut self,
         setup: &Setup,
-        measure: &Measure,
+        table: &WasteTable,
         baseline: impl Iterator<Item = Stack<'a>>,
         real: impl Iterator<Item = Stack<'a>>,
+        needs_match: impl Fn(&Bin) -> bool,
     ) {
         let max_lift = if setup.problem.goal() == Goal::Cover { max_lift(&setup.problem) } else { 0 };
         self.paths.clear();
@@ -114,7 +136,7 @@ impl Matching {
         baseline.for_each(|stack| {
             if needs_match(&stack.bin) {
                 self.baseline_points
-                    .push(Point::new(coordinates(setup, measure, &stack.bin), self.matches.len()));
+                    .push(Point::new(coordinates(setup, table, &stack.bin), self.matches.len()));
                 self.paths.baseline.add(&stack, max_lift);
             }
             self.matches.push(None);
@@ -123,7 +145,7 @@ impl Matching {
         self.real_points.clear();
         real.for_each(|stack| {
             if can_match(setup, &stack.bin) {
-                self.real_points.push(Point::new(coordinates(setup, measure, &stack.bin), self.spare.len()));
+                self.real_points.push(Point::new(coordinates(setup, table, &stack.bin), self.spare.len()));
                 self.paths.real.add(&stack, max_lift);
             }
             self.spare.push(true);

@@ -118,6 +118,10 @@ impl Measure {
         self.binding == other.binding
     }
 
+    pub fn is_by_size(&self) -> bool {
+        self.binding == Dimension::Size
+    }
+
     /// The amount that each type of bin holds.
     pub fn capacities(&self) -> impl Iterator<Item = Size> {
         self.problem.bin_types().iter().map(|bin_type| Size::from_nanos(self.binding.capacity(bin_type)))

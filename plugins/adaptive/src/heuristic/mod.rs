@@ -12,28 +12,35 @@
 //! | Step | Modules |
 //! | --- | --- |
 //! | Remember the feed since its mix last changed | [`recent`], [`trend`] |
-//! | Reduce the limits of a bin to a room and a key | [`measure`], [`lifting`] |
-//! | Tabulate a bin's expected waste, a slice with each item | [`learner`], [`waste_table`], [`grid`] |
-//! | Find the cheapest move among the open bins | [`costs`], [`bins`], [`overflow`] |
-//! | Allow it or not | [`risk`], [`baseline`], [`matching`], [`augmenting`] |
+//! | Group a sample of it into types | [`mix`], [`grid`], [`smoothing`] |
+//! | Tabulate a bin's expected waste, a slice with each item | [`learner`], [`horizon`], [`waste_table`] |
+//! | Look a real bin up, whatever its limits | [`rating`], [`measure`], [`lifting`] |
+//! | Find the cheapest move among the open bins | [`costs`], [`crowding`], [`bins`], [`overflow`] |
+//! | Allow it or not | [`risk`], [`baseline`], [`leftovers`], [`matching`], [`augmenting`] |
 //! | Move cautiously when covering | [`follow`] |
 //!
 //! Floats only rank the moves; the model says which are legal. Constants for which no derivation is
-//! given were chosen on the benchmark's development feeds.
+//! given were chosen on generated feeds.
 
 mod augmenting;
 mod baseline;
 mod bins;
 mod costs;
+mod crowding;
 mod follow;
 mod grid;
+mod horizon;
 mod learner;
+mod leftovers;
 mod lifting;
 mod matching;
 mod measure;
+mod mix;
 mod overflow;
+mod rating;
 mod recent;
 mod risk;
+mod smoothing;
 mod trend;
 mod waste_table;
 
@@ -47,17 +54,14 @@ use self::matching::Matching;
 use self::risk::RiskBudget;
 use self::trend::Trend;
 
-/// With this share of `max_open` in use, first fit evicts nearly every tall stack before it is covered.
-const SHORT_OF_POSITIONS: f64 = 0.75;
-
 pub struct Adaptive {
     setup: Setup,
     bins: Bins,
     learner: Learner,
     trend: Trend,
     smallest_item: Size,
-    /// Of the item that was decided last.
-    last_rank: Rank,
+    /// Of the item that was decided last, once one has been.
+    last_rank: Option<Rank>,
     baseline: Baseline,
     matching: Matching,
     /// At least the potential of the baseline's unmatched bins, if a bound is known. Matching is slow,
@@ -78,7 +82,7 @@ impl Heuristic for Adaptive {
             learner: Learner::new(setup),
             trend: Trend::default(),
             smallest_item: Size::MAX,
-            last_rank: Rank::ZERO,
+            last_rank: None,
             baseline: Baseline::new(&setup.problem),
             matching: Matching::default(),
             potential_bound: None,
@@ -88,7 +92,8 @@ impl Heuristic for Adaptive {
 
     fn decide(&mut self, item: Item, closing: &mut Closing) -> Choice {
         self.observe(item);
-        self.last_rank = item.rank;
+        self.last_rank = Some(item.rank);
+        self.learner.count_in_shift(1);
         self.learner.work(&self.setup, &mut self.bins);
         self.baseline.choose(&self.setup, &self.bins, item);
 
@@ -110,11 +115,15 @@ impl Heuristic for Adaptive {
     }
 
     fn opened(&mut self, bin: &Bin) {
+        if self.last_rank.is_none() {
+            // Taking over: nothing else shows how long the shift has run.
+            self.learner.count_in_shift(bin.items as usize);
+        }
         self.bins.insert(self.learner.table(), bin);
     }
 
     fn changed(&mut self, bin: &Bin) {
-        self.bins.update(self.learner.table(), bin, self.last_rank);
+        self.bins.update(self.learner.table(), bin, self.last_rank.unwrap_or(bin.top));
     }
 
     fn closed(&mut self, bin: &Bin) {
@@ -154,7 +163,7 @@ impl Adaptive {
         let is_cautious = self.is_packing() && best == self.first_fit_move(item);
         let budget = RiskBudget {
             setup: &self.setup,
-            measure: &self.learner.table().measure,
+            table: self.learner.table(),
             bins: &self.bins,
             baseline: &self.baseline,
             smallest_item: self.smallest_item,
@@ -188,10 +197,10 @@ impl Adaptive {
     }
 
     fn trusts_table(&self) -> bool {
-        // The table cannot follow the top of a tall stack. First fit keeps tops high and does better,
-        // unless it is covering and short of positions.
-        let first_fit_fails = !self.is_packing() && self.bins.occupy(&self.setup, SHORT_OF_POSITIONS);
-        let too_tall = self.setup.is_stacked() && self.learner.table().has_tall_stacks() && !first_fit_fails;
+        // The table cannot follow the top of a tall stack. First fit keeps tops high and does as well,
+        // unless it is short of positions.
+        let too_tall =
+            self.learner.table().has_tall_stacks() && !self.bins.are_short_of_positions(&self.setup);
         self.learner.is_settled() && !self.trend.is_sorted() && !too_tall
     }
 }

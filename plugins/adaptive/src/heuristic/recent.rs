@@ -49,7 +49,6 @@ pub struct RecentItems {
     weights: Option<VecDeque<u64>>,
     /// Items since the mix last changed, remembered or not.
     steady: usize,
-    has_changed: bool,
     upwards: Cusum,
     downwards: Cusum,
     /// Scratch for [`change_point`].
@@ -63,7 +62,6 @@ impl RecentItems {
             ranks: setup.ranked.then(VecDeque::new),
             weights: setup.problem.limits_weight().then(VecDeque::new),
             steady: 0,
-            has_changed: false,
             upwards: Cusum::default(),
             downwards: Cusum::default(),
             sorted: Vec::new(),
@@ -89,7 +87,7 @@ impl RecentItems {
     }
 
     /// Newest first.
-    pub fn items(&self) -> impl Iterator<Item = Item> + Clone {
+    pub fn items(&self) -> impl ExactSizeIterator<Item = Item> + Clone {
         self.sizes.iter().enumerate().map(|(age, &size)| {
             let rank = self.ranks.as_ref().map(|ranks| Rank::from_nanos(ranks[age]));
             let weight = self.weights.as_ref().map_or(0, |weights| weights[age]);
@@ -100,11 +98,6 @@ impl RecentItems {
     /// How many items have come since the mix last changed.
     pub fn steady(&self) -> usize {
         self.steady
-    }
-
-    /// Whether the mix has ever changed.
-    pub fn has_changed(&self) -> bool {
-        self.has_changed
     }
 
     /// Drops the items from before the latest change in the mix of sizes, ranks or weights.
@@ -135,7 +128,7 @@ impl RecentItems {
     /// Notes a change of mix this many items ago.
     fn note_change(&mut self, age: usize) {
         self.keep_newest(age);
-        (self.steady, self.has_changed) = (age, true);
+        self.steady = age;
         (self.upwards, self.downwards) = Default::default();
     }
 }

@@ -11,7 +11,8 @@
 //!
 //! **The invariant.** A learned move leaves the risk within the slack. When covering, the risk is a
 //! true bound, because [`follow`](super::follow) always has a move that does not raise it. When
-//! packing it is an estimate. `docs/adaptive.md` works through an example.
+//! packing it is an estimate, and also for [tall stacks](is_unlikely_to_cover) under `max_lift`.
+//! `docs/adaptive.md` works through an example.
 //!
 //! All amounts are costs, in billionths; a bin costs its size unless `costs` is set.
 
@@ -20,8 +21,8 @@ use stowd_sdk::{Bin, Goal, Item, Setup, Size};
 use super::baseline::Baseline;
 use super::bins::{Bins, Move};
 use super::lifting::Stack;
-use super::matching::Matching;
-use super::measure::Measure;
+use super::matching::{Matching, is_unlikely_to_cover, usable_room};
+use super::waste_table::WasteTable;
 
 /// The slack is this many largest bins, or this percentage of first fit's value if that is more.
 const SLACK_BINS: i128 = 2;
@@ -30,7 +31,7 @@ const SLACK_PERCENT: i128 = 2;
 /// The comparison with first fit, once the baseline has chosen a bin for the present item.
 pub struct RiskBudget<'a> {
     pub setup: &'a Setup,
-    pub measure: &'a Measure,
+    pub table: &'a WasteTable,
     pub bins: &'a Bins,
     pub baseline: &'a Baseline,
     /// Of all the items so far.
@@ -81,7 +82,7 @@ impl RiskBudget<'_> {
             .map(|bin| self.bins.stack(bin))
             .chain(self.bins.stack(chosen.bin).with(problem, item))
             .filter(has_potential);
-        matching.compute(self.setup, self.measure, of_baseline.clone(), real);
+        matching.compute(self.setup, self.table, of_baseline.clone(), real, |bin| bin.items > 0);
         let unmatched = of_baseline.enumerate().filter(|&(index, _)| matching.match_of(index).is_none());
         unmatched.map(|(_, stack)| self.potential(&stack.bin)).sum()
     }
@@ -109,8 +110,9 @@ impl RiskBudget<'_> {
 
     /// What an open bin may gain the side that alone has it: a covered bin, or its usable room.
     fn potential(&self, bin: &Bin) -> i128 {
-        let room = self.measure.worth(self.measure.usable_room(bin));
+        let room = self.table.mix.measure.worth(usable_room(self.setup, self.table, bin));
         match self.setup.problem.goal() {
+            Goal::Cover if is_unlikely_to_cover(self.setup, self.table, bin) => 0,
             Goal::Cover => self.setup.problem.largest().nanos().into(),
             Goal::Pack if self.largest_size_taken(bin) < self.smallest_item => 0,
             // The stacks that replace lost room are themselves only about two thirds filled.

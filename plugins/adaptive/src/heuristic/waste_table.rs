@@ -18,73 +18,40 @@
 //! **The invariant.** Taking an item leaves less room, so a column of the table needs only the columns
 //! before it. They are added one at a time, from no room up, and each is final.
 //!
+//! **Tall stacks**, when packing, get a simpler rule in place of the equation.
+//!
 //! All waste is in largest bins.
 
-use stowd_sdk::{Bin, Goal, Item, Rank, Setup};
+use stowd_sdk::{Goal, Item, Setup};
 
-use super::grid::{Grid, Sampled};
-use super::lifting::{Stack, max_lift};
-use super::measure::Measure;
+use super::grid::CELL_TOLERANCE;
+use super::lifting::max_lift;
+use super::mix::{ItemType, Mix, Scratch, USUAL_TYPES};
+use super::rating::KeyWeights;
 
-/// Positions closer than this many cells are the same; it only absorbs float rounding.
-const CELL_TOLERANCE: f32 = 1e-3;
 /// The items to a bin beyond which a stack has more steps than the rows can follow.
-const TALL_STACK_ITEMS: f32 = 16.0;
-/// The most item types that a sample has, short of a fine grid.
-const USUAL_TYPES: usize = 512;
-
-/// How many of a bin's keys count towards its row under `max_lift`.
-const KEYS: usize = 4;
-/// How fast the later keys lose weight, times the mean item: a bin of few items never comes to them.
-const KEY_DISCOUNT: f32 = 2.0;
-
-/// The rows of a bin's key and of the next lower ranks, which are its keys to come.
-#[derive(Clone, Copy, Default)]
-pub struct Keys([f32; KEYS + 1]);
-
-/// Items that are alike on the grid.
-#[derive(Clone, Copy)]
-pub struct ItemType {
-    /// The one of median size.
-    pub item: Sampled,
-    /// What such an item adds to the waste in the best of the other bins, on average.
-    pub price: f32,
-    /// The first row that takes them.
-    first_row: usize,
-    /// Their size and rank as positions on the grid.
-    cells: f32,
-    row: f32,
-    /// Their share of the feed.
-    frequency: f32,
-}
-
-/// What the table makes of a bin.
-#[derive(Clone, Copy, Default)]
-pub struct Rating {
-    /// The waste that it ends with, and the cost of keeping it open until then.
-    pub waste: f32,
-    /// The part of that which comes from waiting for its next item.
-    pub waiting_cost: f32,
-    /// How much more it wastes if it is closed now.
-    pub closing_loss: f32,
-    /// The nearest whole number of cells to its room.
-    pub cell: usize,
-}
+pub const TALL_STACK_ITEMS: f32 = 16.0;
+/// A tall stack is worth this much of a bin, times the chance that it would take each of so many
+/// items. Were it worth a whole bin, a new one might be opened while an open one would do.
+const TALL_STACK_WORTH: f32 = 0.5;
+const TALL_STACK_DRAWS: i32 = 4;
+/// The weight of the chance of taking one item, which tells apart the bins with a low top.
+const TALL_STACK_TIE_BREAK: f32 = 0.01;
 
 /// What each arrival costs a bin that stays open.
 #[derive(Clone, Copy, Default)]
 pub struct HoldingCost {
-    /// The chance that the feed ends, and the bin with it.
+    /// The chance that its wait is cut short: see [`horizon`](super::horizon).
     pub end_chance: f32,
     /// What its position is worth to other bins under `max_open`.
     pub position_price: f32,
 }
 
-/// The part of a [`Rating`] that is tabulated.
+/// The part of a [`Rating`](super::rating::Rating) that is tabulated.
 #[derive(Clone, Copy)]
-struct Entry {
-    waste: f32,
-    waiting_cost: f32,
+pub struct Entry {
+    pub waste: f32,
+    pub waiting_cost: f32,
 }
 
 impl Entry {
@@ -104,19 +71,16 @@ struct Offer {
 }
 
 pub struct WasteTable {
-    pub measure: Measure,
-    pub grid: Grid,
-    /// Sorted by first row, then size.
-    pub item_types: Vec<ItemType>,
-    mean_size: f32,
-    holding_cost: HoldingCost,
-    goal: Goal,
-    max_lift: usize,
-    /// How much each of a bin's [`Keys`] counts towards its row.
-    key_weights: [f32; KEYS],
+    pub mix: Mix,
+    /// To be set before the first column is added, like the prices in `mix`.
+    pub holding_cost: HoldingCost,
+    pub goal: Goal,
+    pub max_lift: usize,
+    pub key_weights: KeyWeights,
+    stacked: bool,
     /// One column of rows for each room from 0 cells up, as far as it is worked out.
     entries: Vec<Entry>,
-    /// Scratch for [`Self::add_column`].
+    /// Scratch for [`Self::solve_column`].
     offers: Vec<Offer>,
 }
 
@@ -124,175 +88,44 @@ impl WasteTable {
     /// A table with no column.
     pub fn new(setup: &Setup) -> Self {
         Self {
-            measure: Measure::new(&setup.problem),
-            grid: Grid::default(),
-            item_types: Vec::new(),
-            mean_size: 0.0,
+            mix: Mix::new(setup),
             holding_cost: HoldingCost::default(),
             goal: setup.problem.goal(),
             max_lift: max_lift(&setup.problem),
-            key_weights: [0.0; KEYS],
+            key_weights: KeyWeights::default(),
+            stacked: setup.is_stacked(),
             entries: Vec::new(),
             offers: Vec::new(),
         }
     }
 
-    /// Starts over from some items of the feed, with every price 0 and no column. `sample` is scratch.
-    pub fn reset(
-        &mut self,
-        setup: &Setup,
-        items: impl Iterator<Item = Item> + Clone,
-        sample: &mut Vec<Sampled>,
-        holding_cost: HoldingCost,
-    ) {
-        self.holding_cost = holding_cost;
-        self.measure.fit(items.clone());
-        sample.clear();
-        sample.extend(items.map(|item| Sampled {
-            rank: if setup.is_stacked() { item.rank } else { Rank::ZERO },
-            amount: self.measure.amount(item),
-        }));
-        sample.sort_unstable();
-        self.grid.fit(setup, &self.measure, sample);
+    /// Starts over from some items of the feed, with every price 0 and no column.
+    pub fn reset(&mut self, setup: &Setup, items: impl Iterator<Item = Item> + Clone, scratch: &mut Scratch) {
+        self.mix.fit(setup, items, scratch);
+        self.key_weights = KeyWeights::new(self.max_lift, self.mix.mean);
         self.entries.clear();
-        self.item_types.clear();
         self.offers.clear();
-        // Room for the usual most, so that a slightly richer sample does not allocate.
-        self.item_types.reserve(sample.len().min(USUAL_TYPES));
-        self.offers.reserve(sample.len().min(USUAL_TYPES));
-
-        self.group_into_types(sample);
-        debug_assert!(self.item_types.is_sorted_by_key(|each| (each.first_row, each.item.amount)));
-        self.mean_size =
-            self.item_types.iter().map(|each| each.frequency * self.measure.in_bins(each.item.amount)).sum();
-
-        let discount = (1.0 - KEY_DISCOUNT * self.mean_size).max(0.0);
-        let weights: [f32; KEYS] =
-            std::array::from_fn(|key| if key <= self.max_lift { discount.powi(key as i32) } else { 0.0 });
-        self.key_weights = weights.map(|weight| weight / weights.iter().sum::<f32>());
+        self.offers.reserve(self.mix.types.capacity().min(USUAL_TYPES));
     }
 
-    /// The sample is sorted by rank.
-    fn group_into_types(&mut self, sample: &mut [Sampled]) {
-        let (grid, goal, sample_size) = (&self.grid, self.goal, sample.len() as f32);
-        let in_cells = |item: &Sampled| self.measure.in_bins(item.amount) * grid.cells as f32;
-        // Rounded up when packing and down when covering, so that the items of one cell agree on the
-        // whole rooms that they fit, or cover.
-        let cell = |item: &Sampled| match goal {
-            Goal::Pack => (in_cells(item) + 1.0 - CELL_TOLERANCE) as usize,
-            Goal::Cover => (in_cells(item) + CELL_TOLERANCE) as usize,
-        };
-        let mut rest = sample;
-        while let Some(first) = rest.first() {
-            let first_row = grid.first_row_for(first.rank);
-            let of_row;
-            (of_row, rest) =
-                rest.split_at_mut(rest.partition_point(|item| grid.first_row_for(item.rank) == first_row));
-            of_row.sort_unstable_by_key(|item| (item.amount, item.rank));
-            self.item_types.extend(of_row.chunk_by(|a, b| cell(a) == cell(b)).map(|alike| {
-                let item = alike[alike.len() / 2];
-                let (cells, row) = (in_cells(&item), grid.row(item.rank));
-                ItemType {
-                    item,
-                    price: 0.0,
-                    first_row,
-                    cells,
-                    row,
-                    frequency: alike.len() as f32 / sample_size,
-                }
-            }));
-        }
-    }
-
-    /// In largest bins.
-    pub fn mean_size(&self) -> f32 {
-        self.mean_size
-    }
-
+    /// Whether ranks limit the bins, and a bin holds more items than the rows can follow.
     pub fn has_tall_stacks(&self) -> bool {
-        self.mean_size * TALL_STACK_ITEMS < 1.0
+        self.stacked && self.mix.mean * TALL_STACK_ITEMS < 1.0
     }
 
-    /// The price of the most similar type.
-    pub fn price(&self, item: Sampled) -> Option<f32> {
-        let row = self.grid.first_row_for(item.rank);
-        let next =
-            self.item_types.partition_point(|each| (each.first_row, each.item.amount) < (row, item.amount));
-        let neighbours = self.item_types.iter().skip(next.saturating_sub(1)).take(2);
-        let distance = |each: &&ItemType| {
-            (each.first_row != row, each.item.amount.nanos().abs_diff(item.amount.nanos()))
-        };
-        neighbours.min_by_key(distance).map(|nearest| nearest.price)
+    pub fn packs_tall_stacks(&self) -> bool {
+        self.goal == Goal::Pack && self.has_tall_stacks()
     }
 
     /// Whether it has a column for every room.
     pub fn is_complete(&self) -> bool {
-        self.entries.len() > self.grid.cells * self.grid.rows()
-    }
-
-    /// A bin's room when packing, and its load when covering.
-    #[inline]
-    pub fn waste_if_closed(&self, bin: &Bin) -> f32 {
-        let (capacity, load) = self.measure.capacity_and_load(bin);
-        self.measure.in_bins(if self.goal == Goal::Pack { capacity - load } else { load })
-    }
-
-    pub fn keys(&self, stack: Stack) -> Keys {
-        let mut keys = Keys::default();
-        if self.max_lift == 0 {
-            keys.0[0] = self.grid.row(stack.bin.top);
-            return keys;
-        }
-        for (row, index) in keys.0.iter_mut().zip((0..=self.max_lift).rev()) {
-            *row = self.grid.row(stack.rank(index));
-        }
-        keys
-    }
-
-    /// Rates a bin as it is. The table must be complete.
-    pub fn rate(&self, bin: &Bin, keys: &Keys) -> Rating {
-        self.rate_at(bin, self.row(|key| keys.0[key]))
-    }
-
-    /// Rates a bin with one more item; `item_row` is that of the item's rank.
-    #[inline]
-    pub fn rate_with(&self, mut bin: Bin, keys: &Keys, mut item: Item, item_row: f32) -> Rating {
-        if self.goal == Goal::Cover {
-            item.size = item.size.min(self.measure.largest());
-        }
-        bin.add(item);
-        // The item replaces the first key, and takes its place in order among the others.
-        self.rate_at(&bin, self.row(|key| item_row.min(keys.0[key]).max(keys.0[key + 1])))
-    }
-
-    /// A bin's position among the rows, from the row of each of its keys.
-    #[inline]
-    fn row(&self, of_key: impl Fn(usize) -> f32) -> f32 {
-        if self.max_lift == 0 {
-            return of_key(0);
-        }
-        let mean: f32 = (0..KEYS).map(|key| self.key_weights[key] * of_key(key)).sum();
-        mean.min(of_key(0))
-    }
-
-    #[inline]
-    fn rate_at(&self, bin: &Bin, row: f32) -> Rating {
-        let (capacity, load) = self.measure.capacity_and_load(bin);
-        if load >= capacity {
-            return Rating { waste: self.measure.in_bins(load - capacity), ..Rating::default() };
-        }
-        let (room, waste_if_closed) = (self.measure.in_bins(capacity - load), self.waste_if_closed(bin));
-        let room_in_cells = room * self.grid.cells as f32;
-        let Entry { waste, waiting_cost } = self.look_up(room_in_cells, row);
-        let waste = (waste + self.measure.stranded(bin, room - waste.max(0.0))).min(waste_if_closed);
-        let cell = ((room_in_cells + 0.5) as u32 as usize).min(self.grid.cells);
-        Rating { waste, waiting_cost, closing_loss: waste_if_closed - waste, cell }
+        self.entries.len() > self.mix.grid.cells * self.mix.grid.rows()
     }
 
     /// Interpolates bilinearly, at a position within the columns that are worked out.
     #[inline]
-    fn look_up(&self, room: f32, row: f32) -> Entry {
-        let rows = self.grid.rows();
+    pub fn look_up(&self, room: f32, row: f32) -> Entry {
+        let rows = self.mix.grid.rows();
         let (column, row_below) = (room as u32, row as u32);
         let at = |index: usize| self.entries[index.min(self.entries.len() - 1)];
         let along_row = |index: usize| at(index).interpolate(at(index + rows), room - column as f32);
@@ -306,18 +139,42 @@ impl WasteTable {
     }
 
     /// Works out the column for one more cell of room.
-    ///
+    pub fn add_column(&mut self) {
+        if self.packs_tall_stacks() { self.add_tall_column() } else { self.solve_column() }
+    }
+
+    /// Packing a tall stack, what counts is to keep high tops on the bins that have room, and the
+    /// equation is too coarse for that. So a bin is worth the chance that it would take each of a few
+    /// random items, with an equal part of its room for each.
+    fn add_tall_column(&mut self) {
+        let (rows, types) = (self.mix.grid.rows(), &self.mix.types);
+        let room = (self.entries.len() / rows) as f32;
+        let room_for_each = room / TALL_STACK_DRAWS as f32;
+        // A type's items are taken to be spread over the cell below its size.
+        let share_fitting = |each: &ItemType| (room_for_each - (each.cells - 1.0).max(0.0)).clamp(0.0, 1.0);
+        let fit_room: f32 = types.iter().map(|each| each.frequency * share_fitting(each)).sum();
+        let (mut fit_top, mut rest) = (0.0, types.iter().peekable());
+        for row in 0..rows {
+            while let Some(item_type) = rest.next_if(|each| each.first_row == row) {
+                fit_top += item_type.frequency;
+            }
+            let chance = fit_room.min(fit_top);
+            let worth = TALL_STACK_WORTH * chance.powi(TALL_STACK_DRAWS) + TALL_STACK_TIE_BREAK * chance;
+            self.entries.push(Entry { waste: room / self.mix.grid.cells as f32 - worth, waiting_cost: 0.0 });
+        }
+    }
+
     /// A higher top takes every item that a lower one takes, so each row adds offers to those of the
     /// row below. The waste therefore only falls, and an offer once refused stays refused.
-    pub fn add_column(&mut self) {
-        let (rows, cells) = (self.grid.rows(), self.grid.cells as f32);
+    fn solve_column(&mut self) {
+        let (rows, cells) = (self.mix.grid.rows(), self.mix.grid.cells as f32);
         let room = (self.entries.len() / rows) as f32;
         let waste_if_closed = if self.goal == Goal::Pack { room / cells } else { 1.0 - room / cells };
         let (mut waste, mut next_type) = (waste_if_closed, 0);
         let mut offers = std::mem::take(&mut self.offers);
         offers.clear();
         for row in 0..rows {
-            while let Some(item_type) = self.item_types.get(next_type).filter(|each| each.first_row == row) {
+            while let Some(item_type) = self.mix.types.get(next_type).filter(|each| each.first_row == row) {
                 offers.extend(self.offer(item_type, room).filter(|offer| offer.waste < waste));
                 next_type += 1;
             }
@@ -325,7 +182,7 @@ impl WasteTable {
             waste = entry.waste;
             self.entries.push(entry);
         }
-        debug_assert_eq!(next_type, self.item_types.len(), "a type is on no row");
+        debug_assert_eq!(next_type, self.mix.types.len(), "a type is on no row");
         self.offers = offers;
     }
 
@@ -337,7 +194,8 @@ impl WasteTable {
         if room_left < CELL_TOLERANCE {
             // The item completes the bin, and any overfill is the waste.
             let is_taken = self.goal == Goal::Cover || room_left > -CELL_TOLERANCE;
-            return is_taken.then(|| Offer { waste: -room_left / self.grid.cells as f32 - price, frequency });
+            return is_taken
+                .then(|| Offer { waste: -room_left / self.mix.grid.cells as f32 - price, frequency });
         }
         // Items smaller than a cell count as fewer items of one cell.
         let (room_left, frequency) = (room_left.min(room - 1.0), frequency * cells.min(1.0));

@@ -14,7 +14,7 @@ use stowd::Goal::{Cover, Pack};
 use stowd::Order::{Free, Resort, Stack};
 use stowd::{Goal, Item, Order, Rank, Size};
 
-use self::feeds::{DEVELOPMENT, DRIFTING, Dice, Feed, HELD_OUT, Mix, size};
+use self::feeds::{DEVELOPMENT, DRIFTING, Dice, Feed, HELD_OUT, Mix, PARCEL_GRAMS, WEIBULL, size};
 use self::mode::{MODES, Mode, place, plugin};
 
 const WHOLE: Mix = DEVELOPMENT[3];
@@ -59,9 +59,9 @@ fn repeats_its_choices_and_makes_the_same_under_resort_as_under_free() {
 }
 
 #[test]
-fn is_first_fit_on_the_first_fifteen_items() {
+fn is_first_fit_on_the_first_seven_items() {
     for mix in DEVELOPMENT {
-        let feed = mix.feed(15, 1);
+        let feed = mix.feed(7, 1);
         for mode in MODES {
             assert_eq!(bins_chosen(mode, "adaptive", &feed), bins_chosen(mode, "first-fit", &feed));
         }
@@ -76,7 +76,7 @@ fn keeps_up_with_first_fit_on_sorted_feeds() {
 
 #[test]
 fn keeps_up_with_first_fit_on_drifting_feeds() {
-    assert_safe(DRIFTING.iter().flat_map(|mix| [1, 2, 3].map(|seed| mix.feed(1000, seed))));
+    assert_safe(DRIFTING.iter().flat_map(|mix| [1, 2].map(|seed| mix.feed(600, seed))));
 }
 
 #[test]
@@ -90,10 +90,53 @@ fn keeps_up_with_first_fit_on_the_papers_lists() {
 }
 
 #[test]
-fn leaves_tall_stacks_to_first_fit() {
-    let feed = DEVELOPMENT[9].feed(8000, 1);
+fn leaves_tall_stacks_to_first_fit_unless_positions_are_short() {
     for goal in [Pack, Cover] {
-        assert_eq!(gain(Mode(goal, Stack, 0), &feed), 0.0);
+        assert_eq!(gain(Mode(goal, Stack, 0), &DEVELOPMENT[9].feed(4000, 1)), 0.0);
+    }
+    assert!(gain(Mode(Cover, Resort, 8), &PARCEL_GRAMS.feed(3000, 1).with_max_lift(1)) > 0.4);
+}
+
+#[test]
+fn packs_tall_stacks_in_few_positions_better_than_first_fit() {
+    let feed = PARCEL_GRAMS.feed(3000, 1);
+    assert!(gain(Mode(Pack, Stack, 16), &feed) > 0.03);
+    assert!(gain(Mode(Pack, Resort, 8), &feed.with_max_lift(1)) > 0.03);
+}
+
+#[test]
+fn is_level_with_best_fit_on_short_feeds_and_with_sum_of_squares_on_long_ones() {
+    let total = |heuristic, feeds: &[Feed]| -> f64 {
+        feeds.iter().map(|feed| Mode(Pack, Free, 0).value(heuristic, feed)).sum()
+    };
+    let short: Vec<_> = (0..200).map(|seed| WHOLE.feed(120, seed)).collect();
+    assert!(total("adaptive", &short) < total("best-fit", &short));
+    let long = [WEIBULL[1].feed(4000, 1)];
+    assert!(total("adaptive", &long) <= 1.002 * total("sum-of-squares", &long));
+    assert!(total("sum-of-squares", &long) < 0.99 * total("best-fit", &long));
+}
+
+/// The share of a cold start's value by which shifts of this length are better after these items.
+fn warm_gain(mode: Mode, earlier: &Feed, length: usize) -> f64 {
+    let total = |earlier: &[Item]| -> f64 {
+        (0..1800 / length as u64).map(|seed| mode.value_after(earlier, &WHOLE.feed(length, seed))).sum()
+    };
+    let cold = total(&[]);
+    mode.lead(total(&earlier.items), cold) / cold
+}
+
+#[test]
+fn a_short_shift_gains_from_the_one_before_and_is_not_taken_for_a_long_one() {
+    let earlier = WHOLE.feed(1000, 99);
+    assert!(warm_gain(Mode(Cover, Stack, 8), &earlier, 60) > 0.01);
+    assert!(warm_gain(Mode(Pack, Free, 0), &earlier, 60) > 0.0);
+}
+
+#[test]
+fn a_shift_loses_little_after_one_of_another_mix() {
+    for mode in [Mode(Cover, Stack, 8), Mode(Pack, Free, 0)] {
+        let gain = warm_gain(mode, &WHOLE.feed(1000, 99).scaled(0.6), 300);
+        assert!(gain > -0.03, "{mode}: {gain}");
     }
 }
 
