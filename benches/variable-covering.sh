@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The study of variable-sized covering in docs/experiments.md, as a Markdown table of mean ratios.
+# The study of variable-sized covering in docs/paper.md, as a Markdown table of mean ratios.
 # Usage: benches/variable-covering.sh STOWD
 set -euo pipefail
 stowd=$1

@@ -193,7 +193,7 @@ impl fmt::Display for RatioLine {
             None => write!(f, "{scope} ratio {ratio}: {heuristic} {value}, optimum {optimum}, ")?,
             Some(dock) => write!(
                 f,
-                "{scope} ratio {} on this dock: {heuristic} {value}, optimum {}; \
+                "{scope} ratio {} on this dock: {heuristic} {value}, dock optimum {}; \
                  with unlimited positions ratio {ratio}, optimum {optimum}; ",
                 dock.ratio_text(),
                 dock.optimum_text(),

@@ -73,7 +73,8 @@ impl Args {
         let page = page.split_whitespace().last().unwrap_or_default();
         say(&format!(
             "A made-up conveyor brings {items} parcels, {rate} a second, for cages of {CAGE_KG} kg on {POSITIONS} positions.\n\
-             The heuristic {FIRST_HEURISTIC} decides, and {SHADOW} runs beside it as a shadow. After {swap_after} parcels it takes over.\n\
+             At first the heuristic {FIRST_HEURISTIC} decides, which sends a cage off as soon as a parcel does not go into it.\n\
+             A better one, {SHADOW}, runs beside it as a shadow, and gets the job after {swap_after} parcels.\n\
              Watch it at {page}, and press Ctrl-C to end sooner.\n"
         ));
         let weights = LogNormal::new(MEDIAN_KG.ln(), SPREAD)

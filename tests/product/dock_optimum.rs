@@ -28,7 +28,7 @@ fn the_log_says_that_the_loss_is_the_docks_and_not_the_heuristics() {
     }
     assert!(
         run.stderr.contains(
-            "history ratio 1 on this dock: first-fit 6, optimum 6; with unlimited positions ratio 3"
+            "history ratio 1 on this dock: first-fit 6, dock optimum 6; with unlimited positions ratio 3"
         )
     );
 
