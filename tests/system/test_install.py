@@ -13,7 +13,7 @@ def test_the_package_runs_the_example_with_its_own_plugins(package, tmp_path):
     )
     assert len(done.stdout.splitlines()) == 300
     plugins = [json.loads(line) for line in run(stowd, "plugins", "--json").stdout.splitlines()]
-    assert len(plugins) == 8 and all("usr/lib/stowd" in plugin["origin"] for plugin in plugins)
+    assert len(plugins) == 9 and all("usr/lib/stowd" in plugin["origin"] for plugin in plugins)
     assert "in a child process" in run(stowd, "check", "-c", package / "etc/stowd/stowd.toml").stdout
     run(stowd, "check", "--command", f"python3 {shared}/examples/python-plugin/tightest.py")
     for path in [
