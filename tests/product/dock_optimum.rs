@@ -26,11 +26,9 @@ fn the_log_says_that_the_loss_is_the_docks_and_not_the_heuristics() {
     for line in json_lines(&scratch.read("log")) {
         assert_eq!(figures(&line), json!([6, 2, 3, 6, 6, 1, 1]));
     }
-    assert!(
-        run.stderr.contains(
-            "history ratio 1 on this dock: first-fit 6, dock optimum 6; with unlimited positions ratio 3"
-        )
-    );
+    assert!(run.stderr.contains(
+        "history ratio 1 on this dock: first-fit 6, dock optimum 6; with unlimited positions ratio 3"
+    ));
 
     scratch.run("run --bins 100 --ratio-log unlimited", ZIGZAG).ok();
     assert!(!scratch.read("unlimited").contains("dock"));
