@@ -101,7 +101,9 @@ fn main() -> ExitCode {
                 [ITEMS, 4 * ITEMS].map(|items| allocations(&format!("--no-ratio {flags}"), ranked, items));
             let [own, sqlite] = [0, 1].map(|whose| long[whose].saturating_sub(short[whose]));
             // A buffer still grows now and then, when a bin or a burst is the largest so far.
-            assert!(own <= 60, "{short:?} allocations, then {long:?}");
+            // `sum-of-squares` has such buffers for each of its 257 levels.
+            let allowed = if flags.contains("sum-of-squares") { 257 } else { 60 };
+            assert!(own <= allowed, "{short:?} allocations, then {long:?}");
             // SQLite allocates for each transaction, and when it splits a page.
             assert!(sqlite < 3 * ITEMS as u64 / 4, "{short:?} allocations, then {long:?}");
             assert_eq!(sqlite > 0, flags.contains("--state"), "SQLite's allocations are not seen");
