@@ -25,6 +25,9 @@ def without_times(text):
 
 
 def matches(shown, output):
+    # The log has a thread of its own, so its lines may fall anywhere among the replies.
+    if " INFO ] " not in shown:
+        output = re.sub(r"^\[\S+ INFO \] .*\n", "", output, flags=re.MULTILINE)
     lines = without_times(shown).splitlines()
     pattern = "".join(r"(.*\n)*" if line == "..." else re.escape(line) + r" *\n" for line in lines)
     return re.fullmatch(pattern, without_times(output)) is not None
