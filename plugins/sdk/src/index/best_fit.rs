@@ -44,7 +44,7 @@ impl BestFitIndex {
     }
 
     /// Of the bins that take the item's rank and weight, the one with the least room not below `room`.
-    pub fn tightest_for(&self, room: Size, item: Item) -> Option<Slot> {
+    fn tightest_for(&self, room: Size, item: Item) -> Option<Slot> {
         match &self.bins {
             ByRoom::Unweighed(treap) => treap.tightest(room, item.rank),
             ByRoom::Weighed(forest, _) => forest.find(Item::ranked(room, item.rank).weighing(item.weight)),
