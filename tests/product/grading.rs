@@ -72,6 +72,35 @@ fn an_item_passes_rather_than_evict_a_bin_until_no_likely_item_fits_that() {
 }
 
 #[test]
+fn a_lowered_max_open_holds_from_the_next_item_even_if_that_passes() {
+    let scratch = Scratch::new();
+    let limit = |max_open| scratch.configure("first-fit", &format!("max_open = {max_open}"));
+    limit(3);
+    let flags = "--goal cover --order free --max-overfill 0 --pass --ratio-log log";
+    let mut daemon = scratch.start(&format!("-c stowd.toml {flags}"));
+    daemon.ask("40\n60\n60\n60\n60");
+    limit(1);
+    scratch.ctl("reload");
+    let reply = daemon.ask("70").remove(0);
+    assert_eq!(reply["type"], "pass");
+    assert_eq!(column(reply["closed"].as_array().unwrap(), "reason"), json!(["evicted", "evicted"]));
+    limit(3);
+    scratch.ctl("reload");
+    daemon.ask("40\n40\n40");
+    daemon.finish();
+    let line = json_lines(&scratch.read("log")).pop().unwrap();
+    assert_eq!(fields(&line, "value dock_optimum_low dock_optimum_high"), json!([2, 2, 2]));
+}
+
+#[test]
+fn a_passed_item_can_be_moved_to_a_floor_with_no_bins() {
+    let scratch = Scratch::new();
+    let mut daemon = scratch.start(&format!("{EXACT} --no-ratio"));
+    assert_eq!(column(&daemon.ask("40\n70\n60"), "type"), json!(["place", "pass", "place"]));
+    assert_eq!(fields(&scratch.ctl("move 2 --to 1")[0], "bin load"), json!([2, 70]));
+}
+
+#[test]
 fn an_item_that_no_bin_holds_passes_or_is_rejected() {
     let run = |flags: &str| Scratch::new().run(&format!("run --goal cover --bins 100 {flags}"), "105\n106\n");
     assert_eq!(column(&run("--max-overfill 5 --pass").lines(), "type"), json!(["place", "pass"]));

@@ -62,14 +62,12 @@ impl<H: Heuristic> Engine<H> {
         }
     }
 
-    /// An item has come to the lane, and its bin is among the open ones.
+    /// An item has come to the lane, and its bin, if it has one, is among the open ones.
     pub(super) fn note_open_count(&mut self, lane: LaneId) {
         let lane = &mut self.lanes[lane as usize];
-        if self
-            .common
-            .max_open
-            .is_some_and(|limit| lane.open_count() + lane.within_reach.len() > limit.get() as usize)
-        {
+        let Some(limit) = self.common.max_open else { return };
+        let may_reopen = lane.within_reach.iter().filter(|gone| !gone.stays_closed).count();
+        if lane.open_count() + may_reopen > limit.get() as usize {
             lane.within_reach.iter_mut().for_each(|gone| gone.stays_closed = true);
         }
     }
@@ -180,7 +178,7 @@ impl<H: Heuristic> Engine<H> {
         };
         let Some((other_lane, slot)) = occupant else {
             let old_bin_stays = !is_alone && !found.closes_again;
-            let open = lane.open_count() - usize::from(found.closed.is_none()) + usize::from(old_bin_stays);
+            let open = lane.open_count() + usize::from(old_bin_stays) - usize::from(found.closed.is_none());
             if let Some(limit) = self.common.max_open.filter(|limit| open >= limit.get() as usize) {
                 return Err(format!(
                     "its lane may have no more than {limit} open; close one of its bins first"

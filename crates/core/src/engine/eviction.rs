@@ -15,19 +15,24 @@ impl<H: Heuristic> Engine<H> {
     #[inline]
     pub(super) fn make_room(&mut self, lane: LaneId) {
         let target = self.plan.target.slot();
-        let needed = usize::from(target.is_none());
-        let max_open = self.common.max_open.map_or(usize::MAX, |limit| limit.get() as usize);
-        while self.lanes[lane as usize].open_count() + needed > max_open
-            && let Some(slot) = self.least_promising_of_lane(lane, target)
-        {
-            self.close_for_item(lane, slot, Reason::Evicted);
-        }
+        self.evict_over_max_open(lane, usize::from(target.is_none()), target);
         if target.is_none() && self.is_floor_full() {
             // A heuristic's guarantee counts on having every position to itself.
             self.undisturbed &= self.lanes[lane as usize].open_count() as u64 == self.totals.open();
             if let Some((lane, slot)) = self.next_to_evict(lane) {
                 self.close_for_item(lane, slot, Reason::Evicted);
             }
+        }
+    }
+
+    /// Evicts until the lane is within `max_open` with so many new bins, but never `spared`.
+    #[inline]
+    pub(super) fn evict_over_max_open(&mut self, lane: LaneId, new_bins: usize, spared: Option<Slot>) {
+        let max_open = self.common.max_open.map_or(usize::MAX, |limit| limit.get() as usize);
+        while self.lanes[lane as usize].open_count() + new_bins > max_open
+            && let Some(slot) = self.least_promising_of_lane(lane, spared)
+        {
+            self.close_for_item(lane, slot, Reason::Evicted);
         }
     }
 

@@ -120,7 +120,7 @@ impl<H: Heuristic> Engine<H> {
         (self.common.max_open, self.common.heuristic) = (max_open, heuristic);
         if !same || self.is_set_aside() {
             self.faults = Faults::default();
-            self.undisturbed = !self.lanes.iter().any(|lane| lane.is_used);
+            self.note_change_of_settings();
             self.lanes.iter_mut().for_each(Lane::drop_indexes);
         }
     }
@@ -211,7 +211,7 @@ impl<H: Heuristic> Engine<H> {
     /// Takes its own problem with another `max_lift`.
     pub(crate) fn change_max_lift(&mut self, problem: &Problem) {
         self.common.problem = problem.clone();
-        self.undisturbed = !self.lanes.iter().any(|lane| lane.is_used);
+        self.note_change_of_settings();
         self.lanes.iter_mut().for_each(|lane| lane.change_max_lift(problem));
         self.forget_floor_order();
     }
@@ -272,6 +272,11 @@ impl<H: Heuristic> Engine<H> {
         while self.lanes.len() <= lane as usize {
             self.add_lane(None);
         }
+    }
+
+    /// A guarantee applies only if no item came under other settings.
+    fn note_change_of_settings(&mut self) {
+        self.undisturbed = !self.lanes.iter().any(|lane| lane.is_used);
     }
 
     fn add_lane(&mut self, name: Option<&str>) -> LaneId {

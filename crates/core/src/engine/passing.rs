@@ -43,6 +43,7 @@ impl<H: Heuristic> Engine<H> {
 
     /// The last step of a plan that lets the item pass.
     pub(super) fn pass(&mut self, id: LaneId, Labelled { item, id: name, rank }: Labelled<'_>) -> Added {
+        self.note_open_count(id);
         self.last_seq += 1;
         let (seq, lane) = (self.last_seq, &mut self.lanes[id as usize]);
         lane.is_used = true;

@@ -75,6 +75,8 @@ impl<H: Heuristic> Engine<H> {
             self.retire_or_pass(lane, item.item);
         }
         if self.plan.passes {
+            // A lowered limit holds from the lane's next item on, wherever that goes.
+            self.evict_over_max_open(lane, 0, None);
             return self.pass(lane, item);
         }
         self.make_room(lane);

@@ -81,7 +81,7 @@ impl<H: Heuristic> Engine<H> {
         self.floor = floor;
         let count = positions.map(Positions::count);
         if std::mem::replace(&mut self.common.positions, count) != count {
-            self.undisturbed = !self.lanes.iter().any(|lane| lane.is_used);
+            self.note_change_of_settings();
             self.lanes.iter_mut().for_each(Lane::drop_indexes);
         }
         Ok(())
