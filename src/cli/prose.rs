@@ -125,10 +125,11 @@ pub fn status(status: &Value) -> String {
 pub fn event(event: &Value) -> String {
     let field = |key: &str| plain(&event[key]);
     let optional = |key| optional(event, key);
+    let item =
+        || format!("item {}{}{} size {}", field("seq"), optional("id"), optional("lane"), field("size"));
     match event["type"].as_str().unwrap_or_default() {
         kind @ ("place" | "pass") => {
-            let mut line =
-                format!("item {}{}{} size {}", field("seq"), optional("id"), optional("lane"), field("size"));
+            let mut line = item();
             line += &match kind {
                 "pass" => ": passes".into(),
                 _ => format!(
@@ -167,20 +168,17 @@ pub fn event(event: &Value) -> String {
             field("load"),
             field("capacity")
         ),
-        "remove" if event["passed"] == true => {
-            format!("item {}{} size {} removed; it had passed", field("seq"), optional("lane"), field("size"))
+        "remove" if event["passed"] == true => format!("{} removed; it had passed", item()),
+        "remove" if event["items"] == 0 => {
+            format!("{} removed from bin {}, which is empty and does not count", item(), field("bin"))
         }
         "remove" => format!(
-            "item {}{} size {} removed from bin {}, {}",
-            field("seq"),
-            optional("lane"),
-            field("size"),
+            "{} removed from bin {}, load {} of {}{}",
+            item(),
             field("bin"),
-            if event["items"] == 0 {
-                "which is empty and does not count".into()
-            } else {
-                format!("load {} of {}", field("load"), field("capacity"))
-            }
+            field("load"),
+            field("capacity"),
+            if event["closes_again"] == true { "; the bin stays closed" } else { "" }
         ),
         "positions" => format!("the positions are now {}", field("positions")),
         "shift" => format!("shift {} begins", field("shift")),

@@ -29,6 +29,8 @@ pub enum WatchLine<'a> {
         time: Time,
         seq: u64,
         #[serde(skip_serializing_if = "Option::is_none")]
+        id: Option<&'a str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         lane: Option<&'a str>,
         size: Exact,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,12 +46,17 @@ pub enum WatchLine<'a> {
         /// Whether the item had closed the bin.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         reopened: bool,
+        /// Whether the bin then closes again at once.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        closes_again: bool,
     },
     /// An item that had passed, and was taken back.
     #[serde(rename = "remove")]
     RemovePassed {
         time: Time,
         seq: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        id: Option<&'a str>,
         #[serde(skip_serializing_if = "Option::is_none")]
         lane: Option<&'a str>,
         size: Exact,
@@ -103,14 +110,15 @@ pub fn write_watched(event: &Event<'_>, time: Time, out: &mut Vec<u8>) {
     let mut write = |line: WatchLine<'_>| out.extend_from_slice(json::line(&line).as_bytes());
     match *event {
         Event::Closed { closed, .. } => write(WatchLine::close(time, &closed.view, closed.reason)),
-        Event::Removed(removed @ &Removed { seq, item, from, .. }) if removed.had_passed() => {
+        Event::Removed(removed @ &Removed { seq, id, item, from, .. }) if removed.had_passed() => {
             let lane = from.lane_name.as_deref();
-            write(WatchLine::RemovePassed { time, seq, lane, size: item.size.into(), passed: true })
+            write(WatchLine::RemovePassed { time, seq, id, lane, size: item.size.into(), passed: true })
         }
-        Event::Removed(&Removed { seq, item, from, was_closed, is_weighed, .. }) => {
+        Event::Removed(&Removed { seq, id, item, from, was_closed, closes_again, is_weighed, .. }) => {
             write(WatchLine::Remove {
                 time,
                 seq,
+                id,
                 lane: from.lane_name.as_deref(),
                 size: item.size.into(),
                 weight: is_weighed.then(|| item.weight.into()),
@@ -121,6 +129,7 @@ pub fn write_watched(event: &Event<'_>, time: Time, out: &mut Vec<u8>) {
                 capacity: from.bin.capacity.into(),
                 bin_weight: is_weighed.then(|| from.bin.weight.into()),
                 reopened: was_closed,
+                closes_again,
             })
         }
         Event::ShiftEnded { open_bins, .. } => {

@@ -17,7 +17,7 @@ fn a_bin_is_as_if_the_item_had_never_been_there_also_after_a_kill() {
     let mut event = scratch.ctl("remove 2").remove(0);
     assert_eq!(watch.next(), event);
     event["time"].take();
-    let expected = json!({ "type": "remove", "time": null, "seq": 2, "size": 5, "weight": 30,
+    let expected = json!({ "type": "remove", "time": null, "seq": 2, "id": "B", "size": 5, "weight": 30,
                            "bin": 1, "items": 1, "load": 40, "capacity": 100, "bin_weight": 10 });
     assert_eq!((event, scratch.ctl("bins")), (expected, before.clone()));
     daemon.kill();

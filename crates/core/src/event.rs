@@ -110,12 +110,16 @@ pub struct Placed<'a> {
 pub struct Removed<'a> {
     /// Its `seq`.
     pub seq: u64,
+    /// Its id, if the feed gave one.
+    pub id: Option<&'a str>,
     /// The item.
     pub item: Item,
     /// Its bin without it. A bin with no items left is gone, and counts for nothing.
     pub from: &'a BinView,
     /// Whether the item had closed that bin, which is now open again.
     pub was_closed: bool,
+    /// Whether that bin closes again at once, since `max_open` has had no room for it meanwhile.
+    pub closes_again: bool,
     /// Whether this is the first half of a correction, so that `Placed` follows.
     pub is_replaced: bool,
     /// Whether the problem has weights.

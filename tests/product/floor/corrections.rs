@@ -98,11 +98,23 @@ fn taking_an_item_back_does_not_open_a_bin_beyond_max_open_either() {
     daemon.kill();
     // The limit counts as it was when the items came.
     let mut daemon = scratch.start(&format!("{DOCK} --max-open 2"));
-    assert_eq!(column(&scratch.ctl("remove 3"), "type"), json!(["remove"]));
+    assert_has(scratch.try_ctl("remove 3").ok(), "load 60 of 100; the bin stays closed");
     assert_eq!(fields(&scratch.ctl("manifest 2")[0], "reason load"), json!(["operator", 60]));
     daemon.kill();
     let _daemon = scratch.start(&flags);
     assert_eq!(column(&scratch.ctl("bins"), "bin"), json!([3]));
+}
+
+#[test]
+fn a_bin_that_stays_closed_does_not_keep_a_later_one_closed() {
+    let scratch = Scratch::new();
+    let mut daemon = scratch.start("--bins 100 --order free --positions 4 --max-open 2 --no-ratio");
+    daemon.ask(&items(&[("x", 90), ("y", 90), ("a", 60), ("a", 40)]));
+    scratch.ctl("close 1");
+    scratch.ctl("close 2");
+    daemon.ask(&items(&[("a", 60), ("a", 70), ("a", 40), ("a", 10)]));
+    assert_eq!(fields(&scratch.ctl("remove 7")[0], "bin reopened closes_again"), json!([4, true, null]));
+    assert_eq!(column(&scratch.ctl("bins"), "bin"), json!([4, 5]));
 }
 
 #[test]

@@ -63,9 +63,11 @@ impl<H: Heuristic> Core<H> {
         }
         emit(Event::Removed(&Removed {
             seq: found.stowed.seq,
+            id: found.stowed.id.as_deref(),
             item: found.stowed.item,
             from: &from,
             was_closed,
+            closes_again: found.closes_again,
             is_replaced,
             is_weighed: self.shift.problem.is_weighed(),
             totals: self.engine.totals(),

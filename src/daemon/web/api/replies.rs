@@ -19,7 +19,7 @@ pub enum Items {
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({"id": "A17", "size": 12.5})))]
 pub struct NewItem {
-    /// With `input.dedupe`, an id that comes again gets its first reply.
+    /// With `input.dedupe`, an id that comes again gets its latest placing.
     id: Option<String>,
     size: f64,
     lane: Option<String>,
@@ -122,6 +122,7 @@ pub struct RemoveEvent {
     #[schema(format = DateTime)]
     time: String,
     seq: u64,
+    id: Option<String>,
     lane: Option<String>,
     size: f64,
     weight: Option<f64>,
@@ -135,6 +136,8 @@ pub struct RemoveEvent {
     bin_weight: Option<f64>,
     /// The item had closed the bin, which is open again.
     reopened: Option<bool>,
+    /// It closes again at once, since `max_open` has had no room for it meanwhile.
+    closes_again: Option<bool>,
 }
 
 #[derive(Serialize, ToSchema)]
