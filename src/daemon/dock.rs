@@ -73,9 +73,13 @@ impl Dock {
             database.as_ref().map_or(Ok(None), |database| database.shift(None)).context("it is damaged")?;
         let shift =
             stored.as_ref().map_or_else(|| Shift::first(config.problem().clone()), |it| it.shift.clone());
-        // A stored shift may have removals, which its shadows must be able to follow.
-        let settings =
-            Settings { keeps_items: keeps_items || stored.is_some(), ..config.for_core(plugin.clone()) };
+        let resumed = database.as_ref().zip(stored.as_ref());
+        // The shadows must be able to follow the removals of a stored shift.
+        let has_removals = resumed.map_or(Ok(false), |(database, stored)| database.has_removals(stored));
+        let settings = Settings {
+            keeps_items: has_removals.context("it is damaged")? || keeps_items,
+            ..config.for_core(plugin.clone())
+        };
         let mut consumers = Consumers::new(
             &config,
             &settings,
@@ -85,7 +89,7 @@ impl Dock {
             log,
             mailer,
         )?;
-        let core = match database.as_ref().zip(stored.as_ref()) {
+        let core = match resumed {
             Some((database, stored)) => {
                 // A shift on another problem ends at once, and the shadows may not support it.
                 if shift.problem.has_same_bins(config.problem()) {

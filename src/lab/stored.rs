@@ -5,11 +5,10 @@ use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use stowd_core::{Event, Positions, Refusal, Settings};
+use stowd_core::{Event, Positions, Refusal};
 use stowd_model::{Item, Limit, Problem};
 
 use super::Recorded;
-use crate::host::Plugin;
 use crate::print::text;
 use crate::store::Database;
 use crate::store::Recalled;
@@ -29,8 +28,7 @@ impl StoredFeed {
     pub fn read(path: &Path, number: Option<u64>) -> Result<Self> {
         let context = || format!("cannot read the state file {}", path.display());
         let (database, stored) = Database::snapshot_of_shift(path, number).with_context(context)?;
-        // A replay never asks the heuristic.
-        let settings = Settings::new(stored.shift.problem.clone(), Plugin::builtin("first-fit")?);
+        let settings = stored.settings_to_read()?;
         let (mut feed, mut removed) = (Recorded::default(), HashSet::new());
         let core = database.replay(&stored, &settings, |past, _| match past {
             Recalled::Event(Event::Placed(placed)) => feed.add(placed, placed.decision.seq),

@@ -9,7 +9,6 @@ use stowd_model::BinId;
 
 use super::Manifest;
 use super::line::{ShiftFacts, for_each_closed_bin};
-use crate::host::Plugin;
 use crate::print::clock::Time;
 use crate::store::{Database, Recalled};
 
@@ -18,8 +17,7 @@ pub fn find_stored(path: &Path, bin: BinId) -> Result<Option<Manifest>> {
     let database = Database::snapshot_of_own(path)?;
     let Some(number) = database.shift_of_bin(bin)? else { return Ok(None) };
     let Some(stored) = database.shift(Some(number))? else { return Ok(None) };
-    // A replay never asks the heuristic.
-    let settings = Settings::new(stored.shift.problem.clone(), Plugin::builtin("first-fit")?);
+    let settings = Settings { keeps_items: true, ..stored.settings_to_read()? };
     let (shift, mut closed) = (ShiftFacts::of(&stored.shift), None);
     let core = database.replay(&stored, &settings, |past, time| {
         let Recalled::Event(event) = past else { return };

@@ -6,9 +6,7 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use stowd_core::Settings;
 
-use crate::host::Plugin;
 use crate::ratio::Scope;
 use crate::status::{self, Board, Status};
 use crate::store::Recalled;
@@ -41,8 +39,7 @@ pub fn write(path: &Path, number: Option<u64>, format: Format, out: &mut dyn Wri
 }
 
 fn html(database: &Database, stored: &StoredShift) -> Result<String> {
-    // A replay never asks the heuristic.
-    let settings = Settings::new(stored.shift.problem.clone(), Plugin::builtin("first-fit")?);
+    let settings = stored.settings_to_read()?;
     let (mut board, mut ratio) = (Board::default(), None);
     let core = database.replay(stored, &settings, |past, time| match past {
         Recalled::Event(event) => board.record(&event, time),

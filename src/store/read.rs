@@ -101,6 +101,12 @@ impl Database {
         self.notes(stored, NoteKind::Heuristic, |name, time| see(PastEvent::HeuristicChanged(name), time))
     }
 
+    /// Whether an item of the shift has been removed or corrected.
+    pub fn has_removals(&self, stored: &StoredShift) -> Result<bool> {
+        const ANY: &str = "SELECT 1 FROM removals WHERE seq >= ? AND seq < ?";
+        Ok(self.format >= 2 && self.sql.prepare(ANY)?.exists(stored.seq_range())?)
+    }
+
     /// The number of the shift in which this bin was opened, if it ever was.
     pub fn shift_of_bin(&self, bin: BinId) -> Result<Option<u64>> {
         let bin = i64::try_from(bin.get()).unwrap_or(i64::MAX);

@@ -17,6 +17,13 @@ pub enum Recalled<'a> {
     Reject(RejectNote),
 }
 
+impl StoredShift {
+    /// For a replay that only reads the shift, and so never asks the heuristic.
+    pub fn settings_to_read(&self) -> Result<Settings<Plugin>> {
+        Ok(Settings::new(self.shift.problem.clone(), Plugin::builtin("first-fit")?))
+    }
+}
+
 impl Database {
     /// A core that stands where the shift stood. Every stored row must follow from those before it by
     /// the rules. The heuristic of the settings is not called.
@@ -26,8 +33,8 @@ impl Database {
         settings: &Settings<Plugin>,
         mut see: impl FnMut(Recalled<'_>, Time),
     ) -> Result<Core<Plugin>> {
-        let mut core =
-            Core::resume(stored.shift.clone(), &Settings { keeps_items: true, ..settings.clone() });
+        let keeps_items = settings.keeps_items || self.has_removals(stored)?;
+        let mut core = Core::resume(stored.shift.clone(), &Settings { keeps_items, ..settings.clone() });
         self.earlier_items(stored, |item| {
             core.apply(Command::Replay(PastEvent::PlacedEarlier(item)), &mut |_| {})
         })?;
