@@ -175,11 +175,13 @@ impl Source {
         }
     }
 
-    /// Reads no more. A live sender is told of its half line, whereas the rest of a file's has simply
-    /// not been read.
+    /// Reads no more. A live sender is told of its half line, whereas the rest of a file's or a request's
+    /// has simply not been read.
     pub fn cut_off(&mut self, turn: Turn<'_>) {
         match self.stage {
-            SourceStage::Reading if self.transport.has_live_sender() => self.end(End::Dropped, turn),
+            SourceStage::Reading if self.transport.has_live_sender() && !self.is_request() => {
+                self.end(End::Dropped, turn)
+            }
             SourceStage::Reading => self.stage = SourceStage::CutOff,
             _ => {}
         }
@@ -220,8 +222,8 @@ impl Source {
         if let Some((outbox, file)) = self.outbox.as_mut().zip(self.file.as_ref()) {
             // A client that has gone still has its whole lines placed.
             let _ = outbox.flush(file, is_committed);
-        } else if is_committed {
-            self.gather_replies();
+        } else {
+            self.gather_replies(is_committed);
         }
     }
 

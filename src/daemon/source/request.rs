@@ -75,16 +75,19 @@ impl Source {
         }
     }
 
-    /// After a commit, gathers the turn's replies, and sends them all if no more will come.
-    pub(super) fn gather_replies(&mut self) {
+    /// After a commit, gathers the turn's replies, and sends them all if no more will come. If the commit has
+    /// failed, those of the earlier turns still stand, and are sent.
+    pub(super) fn gather_replies(&mut self, is_committed: bool) {
         let Some((request, outbox)) = self.request.as_mut().zip(self.outbox.as_mut()) else { return };
-        request.replies.append(&mut outbox.buffer);
+        if is_committed {
+            request.replies.append(&mut outbox.buffer);
+        }
         let is_too_large = request.replies.len() > MAX_REPLY_BYTES;
         let has_more = self.has_body_to_read() || self.has_backlog();
-        if has_more && !is_too_large {
+        if is_committed && has_more && !is_too_large {
             return;
         }
-        let is_whole = !has_more && self.stage == SourceStage::Ended(End::Complete);
+        let is_whole = is_committed && !has_more && self.stage == SourceStage::Ended(End::Complete);
         self.stage = SourceStage::Abandoned;
         if let Some(ItemRequest { replies, asker, .. }) = self.request.take() {
             let _ = asker.send(Placing { replies, is_whole });

@@ -30,7 +30,7 @@ use super::inbox::Mailer;
 /// How many manifests are looked for in the state file at once.
 const BLOCKING_THREADS: usize = 4;
 /// How long the end of the run waits for the last responses to be written.
-const LAST_RESPONSES: Duration = Duration::from_millis(100);
+const LAST_RESPONSES: Duration = Duration::from_millis(300);
 
 pub struct WebServer(Handle);
 

@@ -5,6 +5,7 @@ mod client;
 mod events;
 mod items;
 mod limits;
+mod stopping;
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
