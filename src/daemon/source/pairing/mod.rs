@@ -107,6 +107,9 @@ pub struct Pairing {
     scale: String,
     pub within: Duration,
     waiting: Option<Waiting>,
+    /// The latest scan's id and time, if it has got its size. A scanner may read the label again as the
+    /// parcel moves on.
+    last_paired: Option<(String, Instant)>,
     /// Whether a scan was given up since the last size, so that its own may still be on the way.
     is_size_owed: bool,
     pub from_scanner: Vec<Reading>,
@@ -125,6 +128,7 @@ impl Pairing {
             scale: scale.into(),
             within,
             waiting: None,
+            last_paired: None,
             is_size_owed: false,
             from_scanner: Vec::new(),
             from_scale: Vec::new(),
@@ -154,6 +158,7 @@ impl Pairing {
         if !is_caught_up && !is_late && self.gathered() < MAX_GATHERED {
             return Settled::default();
         }
+        self.last_paired.take_if(|(_, since)| now > *since + self.within);
         let sizes = self.from_scale.iter().filter(|reading| matches!(reading, Reading::Size(_))).count();
         let parcels = self.newly_scanned();
         let is_order_known = match (parcels, sizes) {
@@ -196,9 +201,14 @@ impl Pairing {
         self.from_scanner.len() + self.from_scale.len()
     }
 
+    /// The id whose repeats are no new parcel.
+    fn current_id(&self) -> Option<&str> {
+        self.waiting_id().or(self.last_paired.as_ref().map(|(id, _)| id.as_str()))
+    }
+
     /// How many more parcels have passed the scanner, by what is gathered.
     fn newly_scanned(&self) -> usize {
-        let (mut last, mut parcels) = (self.waiting_id(), 0);
+        let (mut last, mut parcels) = (self.current_id(), 0);
         for reading in &self.from_scanner {
             match reading {
                 Reading::Scan(scan) if last != Some(&scan.id) => {
@@ -220,13 +230,15 @@ impl Pairing {
     fn take_scans(&mut self, since: Instant) {
         for reading in std::mem::take(&mut self.from_scanner) {
             match reading {
-                Reading::Scan(scan) if self.waiting_id() == Some(&scan.id) => {}
+                Reading::Scan(scan) if self.current_id() == Some(&scan.id) => {}
                 Reading::Scan(scan) => {
+                    self.last_paired = None;
                     self.give_up(&format!("{:?} was scanned before {} sent one", scan.id, self.scale));
                     self.waiting =
                         Some(Waiting { scan, since, scanner_had_gap: false, scale_had_gap: false });
                 }
                 Reading::Unreadable => {
+                    self.last_paired = None;
                     self.give_up(&format!("an unreadable scan came before {} sent one", self.scale))
                 }
                 Reading::Gap => self.waiting.iter_mut().for_each(|waiting| waiting.scanner_had_gap = true),
@@ -245,7 +257,10 @@ impl Pairing {
                     }
                     self.is_size_owed = false;
                     match self.waiting.take() {
-                        Some(waiting) => self.settled.paired = Some(waiting.scan.join(size)),
+                        Some(Waiting { scan, since, .. }) => {
+                            self.last_paired = Some((scan.id.clone(), since));
+                            self.settled.paired = Some(scan.join(size));
+                        }
                         None => self.reject_size(size, &format!("no scan from {} was waiting", self.scanner)),
                     }
                 }

@@ -53,6 +53,15 @@ fn a_repeat_of_the_waiting_id_gives_it_no_more_time() {
 }
 
 #[test]
+fn a_label_that_is_read_again_after_its_size_is_no_new_parcel() {
+    assert_eq!(play("A 5 A B 6"), "A=5 B=6");
+    assert_eq!(play("A 5 A 6"), "A=5 ?");
+    assert_eq!(play("A 5 A+B+6"), "A=5 B=6");
+    assert_eq!(play("A 5 B 6 A 7"), "A=5 B=6 A=7");
+    assert_eq!(play("A 5 . . . . . . . . . A 6"), "A=5 A=6");
+}
+
+#[test]
 fn an_unreadable_scan_is_another_parcel() {
     assert_eq!(play("A ? 5 B 6"), "A? ? B=6");
 }
