@@ -48,6 +48,22 @@ fn json_is_read_under_any_format_and_standard_keys_under_any_columns() {
 }
 
 #[test]
+fn standard_keys_have_a_weight_if_only_a_device_names_its_column() {
+    let (scratch, device) = (Scratch::new(), MockDevice::new());
+    scratch.write("stowd.toml", device.table("gate", "format = 'jsonl'\nweight_column = 'kg'"));
+    let (_daemon, address) = serve(&scratch, "-c stowd.toml --max-weight 20");
+    let reply = Http::connect(&address).post("items?standard_keys=true", r#"{"size": 5, "weight": 15}"#).ok();
+    assert_eq!(fields(&reply[0], "type weight"), json!(["place", 15]));
+}
+
+#[test]
+fn each_line_of_a_body_is_an_item_although_the_feed_is_continuous() {
+    let scratch = Scratch::new();
+    let (_daemon, address) = serve(&scratch, "--continuous");
+    assert_eq!(column(&Http::connect(&address).place("A17 12.5\nA18 3\n"), "size"), json!([12.5, 3]));
+}
+
+#[test]
 fn a_long_body_with_quantities_gets_what_a_pipe_gets_from_a_child_too() {
     let rows =
         (0..400).map(|row| format!("p{row},{},{}\n", 1 + row * 37 % 90, if row == 7 { 5000 } else { 2 }));

@@ -14,6 +14,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::replies::{Items, Reply};
 use super::{Shared, body, json_response};
 use crate::daemon::inbox::Message;
+use crate::daemon::published::Published;
 use crate::daemon::source::{ItemRequest, MAX_REPLY_BYTES};
 use crate::daemon::web::error::ApiError;
 
@@ -44,8 +45,7 @@ pub async fn place(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, ApiError> {
-    let (feed, options) =
-        as_feed(body::read(body).await?, &headers, &settings?, api.published.feed_options())?;
+    let (feed, options) = as_feed(body::read(body).await?, &headers, &settings?, &api.published)?;
     let (request, placing) = ItemRequest::new(feed);
     api.mailer.send(Message::Items(Box::new((request, options))));
     let placing = placing.await.map_err(|_| ApiError::stopping())?;
@@ -86,8 +86,7 @@ pub async fn check(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Json<BodyCheck>, ApiError> {
-    let (feed, options) =
-        as_feed(body::read(body).await?, &headers, &settings?, api.published.feed_options())?;
+    let (feed, options) = as_feed(body::read(body).await?, &headers, &settings?, &api.published)?;
     let count = move || {
         let (mut reader, mut check) = (Reader::new(options), BodyCheck::default());
         let mut see = |event: Event<'_>| {
@@ -106,7 +105,7 @@ fn as_feed(
     body: Bytes,
     headers: &HeaderMap,
     settings: &Query<BodySettings>,
-    configured: Options,
+    published: &Published,
 ) -> Result<(Bytes, Options), ApiError> {
     let text = body.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&body).trim_ascii();
     let kind = headers.get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()?.split(';').next());
@@ -115,8 +114,12 @@ fn as_feed(
     if says_json && text.is_empty() {
         return Err(ApiError::bad_request("the body is empty"));
     }
+    let configured = published.feed_options();
     match json_lines(text) {
-        Ok(lines) => Ok((lines.into(), json_options(configured, settings.standard_keys))),
+        Ok(lines) if settings.standard_keys => Ok((lines.into(), published.standard_json_options())),
+        Ok(lines) => {
+            Ok((lines.into(), Options { format: Format::Jsonl, pattern: None, line_end: None, ..configured }))
+        }
         // Read as lines, half an array would pass for a header, and get no reply.
         Err(why) if says_json || opens_array => {
             Err(ApiError::bad_request(format!("the body is not valid JSON: {why}")))
@@ -147,28 +150,6 @@ fn json_lines(text: &[u8]) -> serde_json::Result<Vec<u8>> {
         }
     }
     Ok(lines)
-}
-
-/// Leaves out the settings that are about a device's or a file's own format.
-fn json_options(configured: Options, has_standard_keys: bool) -> Options {
-    let json = Options { format: Format::Jsonl, ..Options::default() };
-    let json = Options { unit: configured.unit, weight_unit: configured.weight_unit, ..json };
-    if has_standard_keys {
-        return Options {
-            rank_column: configured.rank_column.map(|_| "rank".into()),
-            weight_column: configured.weight_column.map(|_| "weight".into()),
-            bears_column: configured.bears_column.map(|_| "bears".into()),
-            ..json
-        };
-    }
-    Options {
-        format: json.format,
-        pattern: None,
-        continuous: false,
-        min_size: None,
-        line_end: None,
-        ..configured
-    }
 }
 
 /// JSON lines as one array.
