@@ -12,6 +12,9 @@ use super::keys;
 use super::sections::Sections;
 use crate::print::text;
 
+/// Not every key has a default that can be written out, but any added line shows an edit.
+const IF_MEANT: &str = "if that is meant, add a comment as its last line, such as \"# removed on purpose\"";
+
 impl Config {
     pub fn check_reload(&self, new: &Self) -> Result<()> {
         self.check_finished(new)?;
@@ -54,12 +57,14 @@ impl Config {
             "the config file is cut short in mid-line; end its last line if it is complete"
         );
         self.check_bins_kept(new)?;
-        // Not every key has a default that can be written out, but any added line shows an edit.
         let gone = text::list(keys::names().filter(|key| self.file.sets(key) && !new.file.sets(key)));
         ensure!(
             self.problem().has_same_bins(new.problem()),
-            "the config file has lost its end, with {gone}, which would close every open bin; \
-             if that is meant, add a comment as its last line, such as \"# removed on purpose\""
+            "the config file has lost its end, with {gone}, which would close every open bin; {IF_MEANT}"
+        );
+        ensure!(
+            self.devices == new.devices,
+            "the config file has lost its end, which would change the devices; {IF_MEANT}"
         );
         Ok(())
     }

@@ -95,6 +95,17 @@ fn silence_and_a_missing_line_end_are_reported() {
 }
 
 #[test]
+fn a_config_that_is_cut_short_among_its_devices_is_refused() {
+    let (scratch, scale) = (Scratch::new(), MockDevice::new());
+    configure(&scratch, &[scale.table("scale", &format!("{PLAIN}\ncontinuous = true"))]);
+    let _daemon = scratch.start(RUN);
+    for tables in [vec![scale.table("scale", PLAIN)], vec![]] {
+        configure(&scratch, &tables);
+        scratch.try_ctl("reload").fails(1, "has lost its end, which would change the devices");
+    }
+}
+
+#[test]
 fn a_reload_adds_changes_and_drops_devices_and_leaves_the_others_connected() {
     let (scratch, [kept, moved, target, dropped, added]) =
         (Scratch::new(), [(); 5].map(|()| MockDevice::new()));
