@@ -189,6 +189,29 @@ def test_a_scanner_needs_no_click_and_presses_no_button(screen):
     assert '"items":6,"rejected":0' in daemon.ctl("status", "--json")
 
 
+@pytest.mark.parametrize("label", ["0000000000000042", "1E1"])
+def test_an_id_that_could_be_read_as_a_number_is_not_a_size(screen, label):
+    _, screen = screen(*FLOOR)
+    screen.scan(label, "7")
+    screen.shows("#latest", f"{label} 7 kg")
+    assert screen.text("#earlier .name") == ""
+
+
+def test_a_cage_that_was_evicted_is_still_to_be_taken_away_after_its_successor_is_taken_back(screen):
+    daemon, screen = screen(*FLOOR, "--max-open", "1")
+    daemon.place({"size": 60}, {"size": 70})
+    screen.shows("#latest", "70 kg")
+    screen.tap("#latest .remove")
+    screen.shows("#latest", "TAKEN BACK", "First take away the cage at A")
+
+
+def test_a_resent_parcel_does_not_light_a_position_that_its_cage_has_left(screen):
+    daemon, screen = screen(*FLOOR, "--max-open", "1", "--dedupe")
+    daemon.place({"id": "P1", "size": 60}, {"id": "P2", "size": 70}, {"id": "P1", "size": 60})
+    screen.shows("#latest", "Already there")
+    assert screen.text(".position.lit") == ""
+
+
 def test_a_dock_that_weighs_asks_for_both_numbers(screen):
     columns = "--size-column height --unit cm --weight-column kg --weight-unit kg --id-column code"
     _, screen = screen("--bins", "180", *columns.split())

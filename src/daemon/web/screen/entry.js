@@ -59,8 +59,8 @@ async function takeLine(text) {
   if (text === parcel.id) return;
   if (isBegun()) showRefusal(`${parcel.id ?? "The parcel before"}: not placed`, `It got no ${nextField()[1]}.`);
   parcel = {};
-  // Only the longest barcodes of digits alone hold a weight; a shorter one would be read as a size.
-  const check = /^\d{1,15}$/.test(text) ? { readable: 0 } : await act(text, "items/check", text);
+  // Only the longest barcodes of digits alone hold a weight. A shorter one, or an id such as 12E3, would be read as a size.
+  const check = /^(0*\d{1,15}|\d+e\d+)$/i.test(text) ? { readable: 0 } : await act(text, "items/check", text);
   if (check?.readable) await act(text, "items", text);
   else if (check) parcel = { id: text };
 }

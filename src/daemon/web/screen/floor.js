@@ -66,7 +66,9 @@ function markOf(position, open) {
   const [latest] = dock.instructions;
   const isHere = (it) => (position ? it.position === position : it.bin === open.bin);
   if (!latest || latest.isTakenBack) return [];
-  if (latest.type === "place" && isHere(latest)) return ["▼ Here", "lit"];
+  // A resent parcel's bin may have left its position since.
+  const isGone = latest.duplicate && open?.bin !== latest.bin;
+  if (latest.type === "place" && isHere(latest) && !isGone) return ["▼ Here", "lit"];
   const closed = latest.type === "close" ? [latest] : latest.duplicate ? [] : (latest.closed ?? []);
   return closed.some(isHere) ? ["Take away", "clear"] : [];
 }

@@ -34,12 +34,12 @@ function wording(event) {
 
   const notes = [event.lane && `Lane ${event.lane}`, event.pieces > 1 && `Piece ${event.piece} of ${event.pieces}`, event.replaces && "Corrected"];
   const parcel = { title, size: measures(event), note: notes.filter(Boolean).join(" · ") };
-  if (event.isTakenBack) {
-    const step = event.type === "pass" ? "It no longer counts" : `Take it out of ${binName(event)}`;
-    return { ...parcel, kind: "gone", caption: "Taken back", sign: "↩", step };
-  }
   const closed = event.duplicate ? [] : (event.closed ?? []);
   const first = closed.filter(({ bin }) => bin !== event.bin);
+  if (event.isTakenBack) {
+    const step = event.type === "pass" ? "It no longer counts" : `Take it out of ${binName(event)}`;
+    return { ...parcel, first, kind: "gone", caption: "Taken back", sign: "↩", step };
+  }
   if (event.type === "pass") return { ...parcel, first, kind: "pass", caption: "Pass", sign: "→", step: "Let it go by" };
   if (event.duplicate) return { ...parcel, kind: "again", ...signOf(event), step: "Already there. Do not place it again." };
   return { ...parcel, first, then: closed.filter(({ bin }) => bin === event.bin), kind: "place", ...signOf(event), step: howToPlace(event) };

@@ -72,7 +72,8 @@ function signIn(note) {
 function takeTokenFromLink() {
   const token = location.hash.match(/^#token=(.+)/)?.[1];
   if (!token) return false;
-  saveToken(decodeURIComponent(token));
+  // A token may have a % of its own, on which decoding the whole would fail.
+  saveToken(token.replace(/%[2-7][0-9a-f]/gi, (escape) => decodeURIComponent(escape)));
   history.replaceState(null, "", location.pathname);
   return true;
 }
