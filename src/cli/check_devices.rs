@@ -122,7 +122,7 @@ impl Sample {
 
     fn show(&self, out: &mut dyn Write) -> io::Result<()> {
         match self.first_bytes.len() {
-            0 => writeln!(out, "  sent nothing")?,
+            0 => writeln!(out, "  warning: it sent nothing")?,
             SHOWN_BYTES => writeln!(out, "  sent \"{}\"...", self.first_bytes.escape_ascii())?,
             _ => writeln!(out, "  sent \"{}\"", self.first_bytes.escape_ascii())?,
         }

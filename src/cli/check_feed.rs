@@ -92,11 +92,14 @@ fn show(feed: &Recorded, options: &Options, out: &mut dyn Write) -> io::Result<(
         writeln!(out)?;
         first_items(feed, options, out)?;
     }
-    if !(feed.remarks.is_empty() && feed.warnings.is_empty()) {
+    if feed.items.is_empty() || !feed.remarks.is_empty() || !feed.warnings.is_empty() {
         writeln!(out)?;
     }
     for (level, remark) in &feed.remarks {
         writeln!(out, "{}: {remark}", if *level == log::Level::Warn { "reject" } else { "note" })?;
+    }
+    if feed.items.is_empty() {
+        writeln!(out, "warning: nothing that was read would be placed")?;
     }
     feed.warnings.iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))
 }

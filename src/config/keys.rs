@@ -158,7 +158,7 @@ static SERVING: &[Key] = &[
         .restart(),
     key("input.dedupe", |to, value| value.boolean().map(|it| to.input.dedupe = it))
         .default("false")
-        .flag(Daemon, "--dedupe", "Answer a resent id with its first reply")
+        .flag(Daemon, "--dedupe", "Answer a resent id with its latest placing")
         .restart(),
     key("input.max_connections", |to, value| value.count(1..=65_536).map(|it| to.input.max_connections = it))
         .default("512"),

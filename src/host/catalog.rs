@@ -96,7 +96,9 @@ impl Catalog {
             ensure!(!plugin.supports(&wanted.problem), error);
             let others = self.all_with(Ok(plugin), wanted).into_iter().flatten();
             let others = others.filter(|other| other.supports(&wanted.problem));
-            bail!("{error}; these do: {}", text::list(others.map(|other| other.name().to_owned())));
+            let names = text::list(others.map(|other| other.name().to_owned()));
+            ensure!(!names.is_empty(), "{error}, nor does any other heuristic that was found");
+            bail!("{error}; these do: {names}");
         }
         Ok(plugin)
     }

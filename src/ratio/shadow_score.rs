@@ -36,6 +36,9 @@ impl fmt::Display for ShadowScore {
         if !self.whole_shift {
             write!(f, " on items {} to {}", self.first_seq, self.last_seq)?;
         }
+        if self.not_removed > 0 {
+            write!(f, ", still counting {}", text::counted(self.not_removed, "removed item"))?;
+        }
         match self.fallbacks {
             0 => Ok(()),
             fallbacks => write!(f, ", with first fit standing in for {fallbacks} of its items"),

@@ -84,7 +84,10 @@ impl Metrics {
         let metrics = Self {
             items: counter("items_total", "Items placed or passed.")?,
             passed: counter("passed_total", "Items that went into no bin.")?,
-            duplicates: counter("duplicates_total", "Resent ids that got their first reply again.")?,
+            duplicates: counter(
+                "duplicates_total",
+                "Resent ids that were answered without being placed again.",
+            )?,
             removed: counter("removed_total", "Items taken out of their bins.")?,
             corrections: counter("corrections_total", "Items placed anew by no-fit or move.")?,
             fallbacks: counter("fallbacks_total", "Items placed by first fit because the heuristic failed.")?,

@@ -71,6 +71,14 @@ fn check_shows_how_a_feed_is_read_and_places_nothing() {
 }
 
 #[test]
+fn check_warns_of_a_feed_of_which_nothing_would_be_placed() {
+    for (feed, warns) in [("50\n60\n", true), ("", true), ("50\n0.5\n", false)] {
+        let shown = Scratch::new().run("check -", feed);
+        assert_eq!(shown.ok().contains("warning: nothing that was read would be placed"), warns, "{feed:?}");
+    }
+}
+
+#[test]
 fn a_setting_that_the_feed_cannot_obey_is_named_by_run_and_check() {
     let flags = "--bins 100 --lane-column depot --rank-column r";
     let run = Scratch::new().run(&format!("run {flags}"), "A 50\n30\n");

@@ -204,7 +204,9 @@ fn a_removed_item_leaves_its_bins_too_unless_they_have_closed() {
     assert_eq!(Vec::from_iter(settled(&scratch).iter().map(|shadow| fields(shadow, keys))), expected);
     daemon.kill();
     // With no control socket nothing more can be removed, but the stored removal counts.
-    assert_has(&scratch.run(&format!("run {flags}"), "").stderr, "best-fit would have reached 1,");
+    let summary = scratch.run(&format!("run {flags}"), "").stderr;
+    assert_has(&summary, "best-fit would have reached 1,");
+    assert_has(&summary, "1 worse than the real 1, still counting 1 removed item");
 }
 
 #[test]
