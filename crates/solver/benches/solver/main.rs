@@ -107,7 +107,11 @@ fn run() -> Fallible {
             (Part::Read(_), ..) => println!("skipped: give the folder of data with --data FOLDER"),
             (Part::Cases(_), ..) => println!("skipped: give the folder of instances with --cases FOLDER"),
         }
-        println!("({:.1} s)", start.elapsed().as_secs_f64());
+        println!(
+            "({:.1} s; peak memory so far {})",
+            start.elapsed().as_secs_f64(),
+            running::memory("VmHWM:")
+        );
     }
     Ok(())
 }

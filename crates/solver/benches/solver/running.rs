@@ -81,8 +81,13 @@ fn cancel(history: &mut History) -> f64 {
 }
 
 fn resident() -> String {
+    memory("VmRSS:")
+}
+
+/// The figure that follows this label in the kernel's status of the process.
+pub fn memory(label: &str) -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap_or("unknown").trim().to_owned()
+    status.lines().find_map(|line| line.strip_prefix(label)).unwrap_or("unknown").trim().to_owned()
 }
 
 fn batch(kind: Kind, lanes: u32, count: usize, rng: &mut Rng) -> Vec<Arrival> {
