@@ -7,7 +7,7 @@ use super::*;
 
 /// Items on long lines, so that the replies are few enough to be written at once.
 fn padded_items(count: usize) -> String {
-    format!("{:70}\n", 5).repeat(count)
+    format!("{:<70}\n", 5).repeat(count)
 }
 
 #[test]
