@@ -38,7 +38,8 @@ fn options(bits: u8, format_bits: u8, device_bits: u8) -> Options {
         format: format.parse().unwrap_or_default(),
         pattern: (format == "pattern").then(|| PATTERN.clone()),
         continuous: format_bits & 16 != 0,
-        is_scanner: bits & 15 == 15,
+        // The config refuses a scanner in any other format.
+        is_scanner: bits & 15 == 15 && ["pattern", "plain", "jsonl", "gs1"].contains(&format),
         line_end: (device_bits & 32 != 0).then(|| "=;".parse().unwrap()),
         min_size: (device_bits & 64 != 0).then_some(Size::ONE),
         feed_unit: (device_bits & 128 != 0).then_some(Unit::Kilogram),
@@ -67,7 +68,8 @@ fn read([settings, format, device]: [u8; 3], feed: &[u8], chunk: usize, answer: 
         events.push(format!("{event:?}"));
         answer
     };
-    let mut reader = if is_file { Reader::for_file } else { Reader::new }(options(settings, format, device));
+    let early = options(settings, format, device);
+    let mut reader = if is_file { Reader::for_file } else { Reader::new }(early.clone());
     let (first, second) = feed.split_at(feed.len() / 2);
     first.chunks(chunk).for_each(|bytes| reader.push(bytes, &mut sink));
     while reader.is_paused() {
@@ -79,7 +81,13 @@ fn read([settings, format, device]: [u8; 3], feed: &[u8], chunk: usize, answer: 
         reader.tick(deadline, &mut sink);
     }
     if settings & 64 != 0 {
-        reader.set_options(options(!settings, if format & 128 == 0 { format } else { !format }, device));
+        let late = options(!settings, if format & 128 == 0 { format } else { !format }, device);
+        // A device that becomes a scanner or stops being one, or a scanner with another format, gets a new reader.
+        if !early.is_scanner && !late.is_scanner {
+            reader.set_options(late);
+        } else if early.is_scanner && format & 128 == 0 {
+            reader.set_options(Options { is_scanner: true, ..late });
+        }
     }
     second.chunks(chunk).for_each(|bytes| reader.push(bytes, &mut sink));
     loop {
