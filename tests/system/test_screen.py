@@ -264,6 +264,22 @@ def test_both_pages_warn_while_a_device_is_away(screen, tmp_path):
         assert screen.text("#alarm:not([hidden])") == ""
 
 
+def test_a_label_that_cannot_be_read_is_one_parcel_to_set_aside(screen, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as scanner, socket.create_server(("127.0.0.1", 0)) as scale:
+        table = "[[devices]]\nname = '{}'\naddress = '127.0.0.1:{}'\nformat = 'plain'\n"
+        tables = table.format("scanner", scanner.getsockname()[1]) + table.format(
+            "scale", scale.getsockname()[1]
+        )
+        (tmp_path / "stowd.toml").write_text(tables + "ids_from = 'scanner'\n")
+        _, screen = screen(*FLOOR, "-c", "stowd.toml")
+        with scanner.accept()[0] as scans, scale.accept()[0] as weights:
+            scans.sendall(b"NOREAD\n")
+            screen.shows("#latest", "REJECTED", "NOREAD")
+            weights.sendall(b"5\n")
+            screen.shows("#latest", "Parcel with no label", "Set it aside")
+            assert screen.text("#earlier .name") == ""
+
+
 @pytest.mark.parametrize("size", SIZES)
 def test_at_every_size_the_buttons_are_large_and_nothing_is_off_the_side(screen, size):
     daemon, screen = screen(*FLOOR, "--max-open", "1")

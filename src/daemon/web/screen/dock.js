@@ -48,6 +48,8 @@ function updateInstructions(event) {
   if (type === "remove") dock.instructions.filter(({ seq }) => seq === event.seq).forEach((old) => (old.isTakenBack = true));
   if (["place", "pass", "reject", "shift"].includes(type) || (type === "close" && event.reason !== "shift")) {
     const earlier = dock.instructions.filter(({ seq }) => !event.replaces || seq !== event.replaces);
+    // A label that cannot be read is rejected at the scanner and again at the scale, but is one parcel to set aside.
+    if (event.code === "size_without_id" && earlier[0]?.code === "unreadable") earlier.shift();
     dock.instructions = [event, ...earlier].slice(0, KEPT_INSTRUCTIONS);
   }
 }

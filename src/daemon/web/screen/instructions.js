@@ -5,7 +5,11 @@ import { amount, button, byId, capital, html } from "./common.js";
 import { dock, noun } from "./dock.js";
 import { askWhere } from "./floor.js";
 
-const parcelName = ({ id, seq, line }) => id ?? (seq ? `Parcel ${seq}` : `Line ${line}`);
+function parcelName({ id, seq, line, code }) {
+  if (code === "size_without_id") return "Parcel with no label";
+  return id ?? (seq ? `Parcel ${seq}` : `Line ${line}`);
+}
+
 const binName = ({ position, bin }) => (position ? `the ${noun()} at ${position}` : `${noun()} ${bin}`);
 const signOf = ({ position, bin }) => ({ caption: position ? "Position" : capital(noun()), sign: position ?? String(bin) });
 
