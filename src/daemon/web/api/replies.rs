@@ -43,12 +43,9 @@ pub enum Decided {
     Pass(PassReply),
 }
 
-/// Where an item goes.
+/// What a reply says of an item, whether or not it goes into a bin.
 #[derive(Serialize, ToSchema)]
-pub struct PlaceReply {
-    #[schema(pattern = "^place$")]
-    r#type: String,
-    position: Option<String>,
+pub struct AnsweredItem {
     seq: u64,
     /// The seq that the item had before a correction.
     replaces: Option<u64>,
@@ -59,6 +56,22 @@ pub struct PlaceReply {
     size: f64,
     rank: Option<f64>,
     weight: Option<f64>,
+    /// Other bins close before the item is placed, and its own afterwards.
+    closed: Option<Vec<ClosedBinEntry>>,
+    /// The id had been placed before, and this is that reply.
+    duplicate: Option<bool>,
+    /// First fit decided, because the heuristic failed.
+    fallback: Option<bool>,
+}
+
+/// Where an item goes.
+#[derive(Serialize, ToSchema)]
+pub struct PlaceReply {
+    #[schema(pattern = "^place$")]
+    r#type: String,
+    #[serde(flatten)]
+    item: AnsweredItem,
+    position: Option<String>,
     bears: Option<f64>,
     bin: u64,
     /// From 1 at the bottom.
@@ -69,31 +82,15 @@ pub struct PlaceReply {
     capacity: f64,
     bin_weight: Option<f64>,
     opened: bool,
-    /// Other bins close before the item is placed, and its own afterwards.
-    closed: Option<Vec<ClosedBinEntry>>,
-    /// The id had been placed before, and this is that reply.
-    duplicate: Option<bool>,
-    /// First fit decided, because the heuristic failed.
-    fallback: Option<bool>,
 }
 
-/// With `problem.pass`, an item that goes into no bin. Its fields are as in a place reply.
+/// With `problem.pass`, an item that goes into no bin.
 #[derive(Serialize, ToSchema)]
 pub struct PassReply {
     #[schema(pattern = "^pass$")]
     r#type: String,
-    seq: u64,
-    replaces: Option<u64>,
-    id: Option<String>,
-    piece: Option<u32>,
-    pieces: Option<u32>,
-    lane: Option<String>,
-    size: f64,
-    rank: Option<f64>,
-    weight: Option<f64>,
-    closed: Option<Vec<ClosedBinEntry>>,
-    duplicate: Option<bool>,
-    fallback: Option<bool>,
+    #[serde(flatten)]
+    item: AnsweredItem,
 }
 
 #[derive(Serialize, ToSchema)]
