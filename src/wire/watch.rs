@@ -33,34 +33,8 @@ pub enum WatchLine<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         lane: Option<&'a str>,
         size: Exact,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        weight: Option<Exact>,
-        bin: u64,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        position: Option<&'a str>,
-        items: u32,
-        load: Exact,
-        capacity: Exact,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        bin_weight: Option<Exact>,
-        /// Whether the item had closed the bin.
-        #[serde(skip_serializing_if = "std::ops::Not::not")]
-        reopened: bool,
-        /// Whether the bin then closes again at once.
-        #[serde(skip_serializing_if = "std::ops::Not::not")]
-        closes_again: bool,
-    },
-    /// An item that had passed, and was taken back.
-    #[serde(rename = "remove")]
-    RemovePassed {
-        time: Time,
-        seq: u64,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        id: Option<&'a str>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        lane: Option<&'a str>,
-        size: Exact,
-        passed: bool,
+        #[serde(flatten)]
+        from: RemovedFrom<'a>,
     },
     /// The floor from now on; `None` if it no longer has positions.
     Positions {
@@ -90,6 +64,52 @@ pub enum WatchLine<'a> {
     Lagged,
 }
 
+/// The rest of a `remove` event.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum RemovedFrom<'a> {
+    Bin {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        weight: Option<Exact>,
+        bin: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        position: Option<&'a str>,
+        items: u32,
+        load: Exact,
+        capacity: Exact,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        bin_weight: Option<Exact>,
+        /// Whether the item had closed the bin.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        reopened: bool,
+        /// Whether the bin then closes again at once.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        closes_again: bool,
+    },
+    /// The item had passed.
+    NoBin { passed: bool },
+}
+
+impl<'a> RemovedFrom<'a> {
+    fn of(removed: &Removed<'a>) -> Self {
+        if removed.had_passed() {
+            return Self::NoBin { passed: true };
+        }
+        let &Removed { item, from, was_closed, closes_again, is_weighed, .. } = removed;
+        Self::Bin {
+            weight: is_weighed.then(|| item.weight.into()),
+            bin: from.bin.id.get(),
+            position: from.position.as_deref(),
+            items: from.bin.items,
+            load: from.bin.load.into(),
+            capacity: from.bin.capacity.into(),
+            bin_weight: is_weighed.then(|| from.bin.weight.into()),
+            reopened: was_closed,
+            closes_again,
+        }
+    }
+}
+
 impl<'a> WatchLine<'a> {
     fn close(time: Time, view: &'a BinView, reason: Reason) -> Self {
         Self::Close {
@@ -110,28 +130,14 @@ pub fn write_watched(event: &Event<'_>, time: Time, out: &mut Vec<u8>) {
     let mut write = |line: WatchLine<'_>| out.extend_from_slice(json::line(&line).as_bytes());
     match *event {
         Event::Closed { closed, .. } => write(WatchLine::close(time, &closed.view, closed.reason)),
-        Event::Removed(removed @ &Removed { seq, id, item, from, .. }) if removed.had_passed() => {
-            let lane = from.lane_name.as_deref();
-            write(WatchLine::RemovePassed { time, seq, id, lane, size: item.size.into(), passed: true })
-        }
-        Event::Removed(&Removed { seq, id, item, from, was_closed, closes_again, is_weighed, .. }) => {
-            write(WatchLine::Remove {
-                time,
-                seq,
-                id,
-                lane: from.lane_name.as_deref(),
-                size: item.size.into(),
-                weight: is_weighed.then(|| item.weight.into()),
-                bin: from.bin.id.get(),
-                position: from.position.as_deref(),
-                items: from.bin.items,
-                load: from.bin.load.into(),
-                capacity: from.bin.capacity.into(),
-                bin_weight: is_weighed.then(|| from.bin.weight.into()),
-                reopened: was_closed,
-                closes_again,
-            })
-        }
+        Event::Removed(removed) => write(WatchLine::Remove {
+            time,
+            seq: removed.seq,
+            id: removed.id,
+            lane: removed.from.lane_name.as_deref(),
+            size: removed.item.size.into(),
+            from: RemovedFrom::of(removed),
+        }),
         Event::ShiftEnded { open_bins, .. } => {
             open_bins().iter().for_each(|view| write(WatchLine::close(time, view, Reason::Shift)))
         }
