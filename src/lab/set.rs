@@ -48,7 +48,7 @@ impl Recorded {
 /// common divisor, so it is rounded to one.
 fn cost_of_volume(problem: &Problem, volume: u128) -> u128 {
     let cost = |size| u128::from(problem.cost(size).nanos());
-    let step = problem.bins().iter().map(|&size| cost(size)).fold(0, gcd);
+    let step = problem.bins().iter().map(|&size| cost(size)).fold(0, num_integer::gcd);
     let in_steps = problem.bins().iter().map(|&bin| {
         let (size, steps) = (u128::from(bin.nanos()), cost(bin) / step);
         let (whole, rest) = ((volume / size).saturating_mul(steps), volume % size * steps);
@@ -56,8 +56,4 @@ fn cost_of_volume(problem: &Problem, volume: u128) -> u128 {
     });
     let best = if problem.goal() == Goal::Pack { in_steps.min() } else { in_steps.max() };
     best.unwrap_or(0).saturating_mul(step)
-}
-
-fn gcd(a: u128, b: u128) -> u128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
