@@ -12,7 +12,7 @@ use crate::device::{Asking, Link, Request};
 use crate::print::text;
 
 /// How long a device is listened to, unless it gives so many items, scans or rejects sooner.
-const LISTEN_FOR: Duration = Duration::from_secs(10);
+pub(super) const LISTEN_FOR: Duration = Duration::from_secs(10);
 const ENOUGH_LINES: usize = 10;
 /// How much of what it sends is shown as it came.
 const SHOWN_BYTES: usize = 160;

@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use stowd_feed::{Format, Options};
 
+use super::check_devices::LISTEN_FOR;
 use super::output::table;
 use crate::config::Config;
 use crate::lab::{Extent, Recorded};
@@ -18,8 +19,6 @@ use crate::print::text::{self, printable};
 
 /// How many lines' items are listed.
 const SHOWN_LINES: usize = 10;
-/// How long a scale is listened to, unless it sends that many sooner.
-const LISTEN_FOR: Duration = Duration::from_secs(10);
 
 /// Shows the feed, and then fails if `stowd run` would.
 pub fn run(path: Option<&Path>, config: &Config, out: &mut dyn Write) -> Result<()> {
