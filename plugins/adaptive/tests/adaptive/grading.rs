@@ -1,13 +1,12 @@
 //! Covering through a few gates.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use stowd::{Goal, Item, Order, Size};
 use stowd_sdk::Limits;
 
 use crate::feeds::{Feed, PIECES};
 use crate::mode::{Mode, grade};
-use crate::nanos;
+use crate::{nanos, seeded};
 
 #[test]
 fn gives_away_a_few_grams_with_eight_gates() {
@@ -46,12 +45,7 @@ fn a_limit_on_overfill_costs_few_batches_and_does_not_jam_the_line() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 150,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn every_answer_is_legal_under_either_setting_at_any_scale(

@@ -1,7 +1,6 @@
 //! The limits of a bin.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use stowd::Goal::{Cover, Pack};
 use stowd::Order::{Free, Resort, Stack};
 use stowd::{Goal, Item, Order, Rank, Size};
@@ -10,7 +9,7 @@ use stowd_sdk::{Cost, Limits, Weight};
 use crate::feeds::{DEVELOPMENT, Feed, Mix};
 use crate::limited::LIMITED;
 use crate::mode::{Mode, place, plugin};
-use crate::{bins_chosen, gain, nanos};
+use crate::{bins_chosen, gain, nanos, seeded};
 
 #[test]
 fn beats_first_fit_under_each_limit() {
@@ -70,12 +69,7 @@ fn takes_over_bins_whose_lower_ranks_it_has_not_seen() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 200,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn every_answer_is_legal_under_any_limits_at_any_scale(

@@ -195,18 +195,22 @@ fn allocates_nothing_once_warm() {
     }
 }
 
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
 /// Billionths of every magnitude up to the limit.
 fn nanos() -> impl Strategy<Value = u64> {
     (0..=18u32).prop_flat_map(|digits| 1..=10u64.pow(digits))
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 150,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn covering_is_within_the_slack_of_first_fit_after_every_item(
